@@ -1,0 +1,52 @@
+"""Errors that a user can act on: each has a code, a place and a cause."""
+
+from .report import Code, Report
+
+STRICT_REFUSAL = Code(
+    "strict-refusal",
+    "error",
+    "the conversion would drop something",
+    "Choose a target that holds it, such as NAF, or leave out --strict.",
+)
+
+
+class NafconvError(Exception):
+    """Bad input, a bad option, or output that cannot be written."""
+
+    def __init__(
+        self,
+        code: Code,
+        cause: str,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(code, cause, file, line, column)
+        self.code = code
+        self.cause = cause
+        self.file = file
+        self.line = line
+        self.column = column
+
+    def __str__(self) -> str:
+        line, column = self.line and f"line {self.line}", self.column and f"column {self.column}"
+        place = ", ".join(filter(None, [self.file, line, column]))
+        return f"{place}{': ' if place else ''}{self.cause} [{self.code.name}]"
+
+
+class UsageError(NafconvError):
+    """The request is wrong, whatever the input holds."""
+
+
+class StrictError(NafconvError):
+    """Strict mode refused a conversion. `report` says what would have been dropped."""
+
+    report: Report
+
+    @classmethod
+    def refusing(cls, report: Report, file: str | None) -> "StrictError":
+        dropped = (entry for entry in report if entry.kind == "dropped")
+        losses = ", ".join(f"{entry.count} × {entry.subject or entry.code}" for entry in dropped)
+        error = cls(STRICT_REFUSAL, f"nothing written, since this would drop {losses}", file)
+        error.report = report
+        return error

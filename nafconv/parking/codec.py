@@ -1,0 +1,111 @@
+"""Annotations as plain JSON data, and back again with every value checked."""
+
+from typing import Any, TypeVar
+
+from ..errors import NafconvError
+from ..inventory import KINDS
+from ..limits import MAX_NESTING
+from ..model import Annotation, Features, Link, Span
+from ..report import Code
+
+PARKING_VERSION = 1
+
+BAD_PARKED_DATA = Code(
+    "bad-parked-data",
+    "error",
+    "the data that nafconv parked in this file is damaged or too new",
+    "Upgrade nafconv or restore the file. Deleting the parked data leaves the visible layers.",
+)
+
+Json = dict[str, Any]
+T = TypeVar("T")
+
+
+def damaged(cause: str) -> NafconvError:
+    return NafconvError(BAD_PARKED_DATA, f"the parked data is damaged: {cause}")
+
+
+def check_version(data: object) -> Json:
+    """The top-level object of parked data, if this release can read it."""
+    top = expect(data, dict)
+    version = expect(top.get("version"), int)
+    if not 1 <= version <= PARKING_VERSION:
+        cause = f"the parked data has version {version}, which needs a newer nafconv"
+        raise NafconvError(BAD_PARKED_DATA, cause)
+    return top
+
+
+def expect(value: object, expected: type[T]) -> T:
+    if not isinstance(value, expected):
+        raise damaged(f"expected {expected.__name__}, found {value!r:.40}")
+    return value
+
+
+def expect_list(value: object, length: int | None = None) -> list[Any]:
+    # msgpack, which stores spaCy's user data, returns lists as tuples.
+    items = list(value) if isinstance(value, tuple) else expect(value, list)
+    if length is not None and len(items) != length:
+        raise damaged(f"expected {length} items, found {value!r:.40}")
+    return items
+
+
+def decode_features(data: object) -> Features:
+    return {expect(name, str): expect(value, str) for name, value in expect(data, dict).items()}
+
+
+def encode_span(span: Span) -> Json:
+    return _filled(targets=span.targets, features=span.features, marks=span.marks)
+
+
+def decode_span(data: object) -> Span:
+    stored = expect(data, dict)
+    marks = expect(stored.get("marks", {}), dict)
+    return Span(
+        [expect(target, str) for target in expect_list(stored.get("targets", []))],
+        decode_features(stored.get("features", {})),
+        {expect(id, str): decode_features(mark) for id, mark in marks.items()},
+    )
+
+
+def encode_annotation(annotation: Annotation) -> Json:
+    data = _filled(
+        kind=annotation.kind,
+        id=annotation.id,
+        features=annotation.features,
+        spans=[encode_span(span) for span in annotation.spans],
+        children=[encode_annotation(child) for child in annotation.children],
+    )
+    if annotation.start is not None and annotation.end is not None:
+        data["region"] = [annotation.start, annotation.end]
+    if isinstance(annotation, Link):
+        data["ends"] = [annotation.source, annotation.target]
+    return data
+
+
+def decode_annotation(data: object, depth: int = 0) -> Annotation:
+    if depth > MAX_NESTING:
+        raise damaged(f"annotations nest more than {MAX_NESTING} deep")
+    stored = expect(data, dict)
+    kind = expect(stored.get("kind"), str)
+    if kind not in KINDS:
+        raise damaged(f"there is no kind of annotation {kind!r}")
+    annotation = Annotation(kind)
+    if KINDS[kind].ends:
+        source, target = (expect(end, str) for end in expect_list(stored.get("ends"), 2))
+        annotation = Link(kind, source=source, target=target)
+    if "id" in stored:
+        annotation.id = expect(stored["id"], str)
+    if "region" in stored:
+        start, end = (expect(bound, int) for bound in expect_list(stored["region"], 2))
+        if not 0 <= start <= end:
+            raise damaged(f"{start} to {end} is no region")
+        annotation.start, annotation.end = start, end
+    annotation.features = decode_features(stored.get("features", {}))
+    annotation.spans = [decode_span(span) for span in expect_list(stored.get("spans", []))]
+    children = expect_list(stored.get("children", []))
+    annotation.children = [decode_annotation(child, depth + 1) for child in children]
+    return annotation
+
+
+def _filled(**fields: object) -> Json:
+    return {name: value for name, value in fields.items() if value}

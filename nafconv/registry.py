@@ -1,0 +1,212 @@
+"""The format registry: the only way from the core to a format.
+
+A row describes a format without importing it. Its module provides:
+
+- `read(source, report, **options) -> Document`, or for files that hold several documents
+  `read_all(source, report, **options) -> Iterator[Document]`;
+- `write(document, target, report, **options) -> None`, and if one file can take several
+  documents also `write_all(documents, target, report, **options)`;
+- `HOLDS`, which says of each layer that it can take whether that is `"native"`, `"partial"` or
+  `"parked"`.
+
+Another package adds a format by pointing an entry point in the group `nafconv.formats` at a row.
+"""
+
+import importlib
+import re
+from collections.abc import Mapping
+from functools import cache
+from types import ModuleType
+from typing import NamedTuple
+
+from .errors import NafconvError, UsageError
+from .report import Code
+from .source import Source
+
+UNKNOWN_FORMAT = Code(
+    "unknown-format",
+    "error",
+    "the format is not known, or cannot be told",
+    "Name it with --from or --to; `nafconv formats` lists the names.",
+)
+
+COMPRESSIONS = (".gz", ".bz2", ".xz")
+
+
+class Option(NamedTuple):
+    """A keyword of a reader or writer, and the command-line flag of the same name."""
+
+    name: str
+    help: str
+    choices: tuple[str, ...] = ()
+    is_flag: bool = False
+
+
+class Format(NamedTuple):
+    name: str
+    description: str
+    module: str
+    extensions: tuple[str, ...]
+    """The first is given to output files."""
+    signature: str | None = None
+    """A regular expression that is found in the start of such a file, and of no other."""
+    reads: bool = True
+    writes: bool = True
+    read_options: tuple[Option, ...] = ()
+    write_options: tuple[Option, ...] = ()
+    mistaken_for: str | None = None
+    """A format whose files often go by this one's name, and are then read as what they are."""
+
+    def load(self) -> ModuleType:
+        return importlib.import_module(self.module)
+
+
+def _root(names: str) -> str:
+    """Matches an XML file whose first element has one of these names."""
+    prolog = r"(?:[^<]|<\?.*?\?>|<!--.*?-->|<![A-Z][^<>]*+>?|<(?![A-Za-z_?!]))*+"
+    return rf"(?s)\A{prolog}<(?:[\w.-]+:)?(?:{names})[\s/>]"
+
+
+_DEP_DIRECTION = Option(
+    "dep_direction",
+    "Which end of a KAF or NAF dependency is the head (default: auto, from the evidence).",
+    ("auto", "head-first", "dependent-first"),
+)
+_POS = Option(
+    "pos",
+    "How UPOS tags appear in `pos` (default: letters in KAF and NAF 3, UPOS from 3.1 on).",
+    ("letters", "upos"),
+)
+_NAF_VERSION = Option(
+    "naf_version",
+    "Write valid NAF of this version (default: that of a NAF input, else 3).",
+    ("3", "3.1", "3.2", "3.3", "3.3.1"),
+)
+_KEEP_EXTENSIONS = Option(
+    "keep_extensions", "Leave in place what the NAF DTD has no place for.", is_flag=True
+)
+_KAF_DIALECT = Option(
+    "kaf_dialect",
+    "The KAF dialect to write (default: the one it came in, else opener).",
+    ("kyoto", "opener"),
+)
+_SPLIT = Option("split", "Read one document for each `# newdoc` of CoNLL-U.", is_flag=True)
+_UD = Option("ud", "Write CoNLL-U that passes the UD validator at level 2.", is_flag=True)
+_OUTSIDE_PATHS = Option(
+    "allow_outside_paths", "Let a GrAF header name files outside its folder.", is_flag=True
+)
+_BASE_URI = Option("base_uri", "The IRI under which RDF documents are named.")
+_RDF_SYNTAX = Option(
+    "rdf_syntax",
+    "The RDF syntax (default: by the output's extension, else ttl).",
+    ("ttl", "nt", "nq", "trig", "jsonld", "rdf"),
+)
+
+_ROWS = (
+    Format(
+        "naf",
+        "NLP Annotation Format",
+        "nafconv.formats.naf",
+        (".naf",),
+        _root("(?i:NAF)"),
+        read_options=(_DEP_DIRECTION,),
+        write_options=(_NAF_VERSION, _KEEP_EXTENSIONS, _POS),
+        mistaken_for="kaf",
+    ),
+    Format(
+        "kaf",
+        "KYOTO Annotation Format",
+        "nafconv.formats.kaf",
+        (".kaf",),
+        _root("(?i:KAF)"),
+        read_options=(_DEP_DIRECTION,),
+        write_options=(_KAF_DIALECT, _POS),
+        mistaken_for="naf",
+    ),
+    Format(
+        "graf",
+        "GrAF (ISO 24612)",
+        "nafconv.formats.graf",
+        (".hdr", ".anc"),
+        _root("documentHeader|cesHeader|graph"),
+        read_options=(_OUTSIDE_PATHS,),
+    ),
+    Format(
+        "conllu",
+        "CoNLL-U and CoNLL-U Plus",
+        "nafconv.formats.conllu",
+        (".conllu", ".conllup", ".cupt"),
+        r"\A\s*+(?:#[^\r\n]*+\s*+)*?(?:# ?global\.columns|\d+(?:[-.]\d+)?(?:\t[^\t\r\n]*+){9})",
+        read_options=(_SPLIT,),
+        write_options=(_UD,),
+    ),
+    Format(
+        "spacy",
+        "spaCy DocBin",
+        "nafconv.formats.spacy",
+        (".spacy",),
+        r"(?s)\A.{1,3}version.{1,8}attrs",
+    ),
+    Format(
+        "stanza",
+        "Stanza document as JSON",
+        "nafconv.formats.stanza",
+        (".stanza.json",),
+        r'(?s)\A\s*[\[{].*?"(?:sentences|start_char|upos|stanza)"\s*:',
+    ),
+    Format(
+        "rdf",
+        "RDF with NIF 2.1",
+        "nafconv.formats.rdf",
+        (".ttl", ".nt", ".nq", ".trig", ".jsonld", ".rdf"),
+        reads=False,
+        write_options=(_BASE_URI, _RDF_SYNTAX),
+    ),
+    Format("text", "Plain text", "nafconv.formats.text", (".txt",)),
+)
+BUILT_IN: Mapping[str, Format] = {row.name: row for row in _ROWS}
+
+
+@cache
+def all_formats() -> Mapping[str, Format]:
+    """The built-in formats and those of other packages. Finding the latter is slow."""
+    from importlib.metadata import entry_points
+
+    added = (entry_point.load() for entry_point in entry_points(group="nafconv.formats"))
+    return {**BUILT_IN, **{row.name: row for row in added if row.name not in BUILT_IN}}
+
+
+def by_name(name: str) -> Format:
+    found = BUILT_IN.get(name) or all_formats().get(name)
+    if found is None:
+        known = ", ".join(all_formats())
+        raise UsageError(UNKNOWN_FORMAT, f"there is no format {name!r}; there are {known}")
+    return found
+
+
+def by_extension(file_name: str) -> Format | None:
+    name = file_name.lower()
+    for compression in COMPRESSIONS:
+        name = name.removesuffix(compression)
+
+    def among(rows: Mapping[str, Format]) -> Format | None:
+        return next((row for row in rows.values() if name.endswith(row.extensions)), None)
+
+    return among(BUILT_IN) or among(all_formats())
+
+
+def by_content(head: str) -> Format | None:
+    def among(rows: Mapping[str, Format]) -> Format | None:
+        signed = (row for row in rows.values() if row.signature and re.search(row.signature, head))
+        return next(signed, None)
+
+    return among(BUILT_IN) or among(all_formats())
+
+
+def detect(source: Source) -> Format:
+    """The format of a source by its content, or failing that by its extension."""
+    found = by_content(source.head()) or by_extension(source.name)
+    if found is None:
+        cause = "this is in no format that nafconv recognises; name one with --from"
+        raise NafconvError(UNKNOWN_FORMAT, cause, source.name)
+    return found

@@ -1,0 +1,61 @@
+"""Paths and small helpers that tests share."""
+
+import io
+import os
+from functools import cache
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+import nafconv
+
+ROOT = Path(__file__).resolve().parent.parent
+FIXTURES = ROOT / "fixtures"
+SHARED = ROOT.parent / "shared"
+MALFORMED_KAF = (
+    "opener-project-pos-tagger-en-es__es-kaf-with-tokens.kaf",
+    "opener-project-property-tagger__output.nl.kaf",
+)
+
+
+def shared(relative):
+    """A path in the reference material. Without that, the test skips, or fails in CI."""
+    path = SHARED / relative
+    if not path.exists():
+        reason = f"the reference material is absent: ../shared/{relative}"
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return path
+
+
+def corpus(*patterns):
+    """Parameters for the well-formed corpus files that match; open each with `shared`."""
+    paths = sorted(path for pattern in patterns for path in (SHARED / "corpus").glob(pattern))
+    names = [str(path.relative_to(SHARED)) for path in paths if path.name not in MALFORMED_KAF]
+    return names or [f"corpus/{patterns[0]}"]
+
+
+@cache
+def naf_dtd(version="3"):
+    return etree.DTD(shared(f"schemas/naf/naf_v{version}.dtd"))
+
+
+def assert_valid_naf(data, version="3"):
+    dtd = naf_dtd(version)
+    root = etree.fromstring(data, etree.XMLParser(huge_tree=True))
+    assert dtd.validate(root), dtd.error_log.filter_from_errors()[:5]
+
+
+def dump(document, format, **options):
+    """The bytes of a document in a format, and the report."""
+    buffer = io.BytesIO()
+    report = nafconv.write(document, buffer, format, **options)
+    return buffer.getvalue(), report
+
+
+def load(data, format=None, **options):
+    """The document in some bytes or text."""
+    data = data.encode() if isinstance(data, str) else data
+    return nafconv.read(io.BytesIO(data), format, **options)
