@@ -87,11 +87,16 @@ _ROWS = (
     _kind("text_unit", "text_units", "tu", "type xpath", region=True),
     _kind("token", "tokens", "w", "form! sent para page xpath", children="subtoken", region=True),
     _kind("subtoken", None, "sub", "form!", region=True),
-    _kind("term", "terms", "t", f"{_TAGS} {_UD_TAGS} netype head component_of compound_type",
+    # The tokens' `sent` draws the boundaries. This holds what else is known of a sentence.
+    _kind("sentence", "sentences", "s", "sent_id comments sentiment", spans="token"),
+    # A term has a `form` only as one of the words of a multiword token.
+    _kind("term", "terms", "t", f"form {_TAGS} {_UD_TAGS} netype head component_of compound_type",
           spans="token subtoken", children=f"component {_LINKED}",
           references={"head": _WORDS, "component_of": "multiword"}),
     _kind("component", None, "cmp", f"{_TAGS} netype head",
           spans="token subtoken term", children=_LINKED, span_optional=True),
+    _kind("empty_node", "empty_nodes", "en", f"after! form lemma {_UD_TAGS}",
+          references={"after": "term sentence"}),
     _kind("sentiment", None, None, f"resource {_SENTIMENT} sentiment_modifier sentiment_marker"),
     _kind("external_ref", None, None,
           "resource reference! reftype status source confidence timestamp", children=_LINKED),
@@ -100,6 +105,9 @@ _ROWS = (
 
     # A dependency runs from head to dependent, a tree edge from child to parent.
     _kind("dependency", "dependencies", None, "rfunc! case", ends=_WORDS),
+    # UD's enhanced graph stands apart from the tree. Its roots depend on their sentence.
+    _kind("enhanced_dependency", "enhanced_dependencies", None, "rfunc!",
+          ends="term empty_node sentence"),
     _kind("chunk", "chunks", "c", "head phrase case", spans=_WORDS, references={"head": _WORDS}),
     _kind("tree", "constituency", None, "type", children="nonterminal terminal tree_edge"),
     _kind("nonterminal", None, "nter", "label!"),
@@ -112,7 +120,7 @@ _ROWS = (
           "name fname countryCode countryName continent capital population timezone "
           "latitude longitude north south east west"),
     _kind("coreference", "coreferences", "co", "type status",
-          spans=f"{_WORDS} multiword", children="external_ref"),
+          spans=f"{_WORDS} multiword empty_node", children="external_ref"),
     _kind("relation", "relations", "rel", "confidence", ends="entity markable"),
 
     _kind("opinion", "opinions", "o", children="opinion_holder opinion_target opinion_expression"),

@@ -1,0 +1,164 @@
+"""One head a word, from dependencies that may form any graph."""
+
+from typing import TYPE_CHECKING
+
+from ..model import Link, marks_root
+from ..report import Code, Report
+from .rows import BARE_DEPREL, BARE_HEAD, Sentence, Word, is_root
+
+if TYPE_CHECKING:
+    from .view import WordView
+
+LINK_WITHOUT_WORDS = Code(
+    "link-without-words",
+    "dropped",
+    "a dependency does not join two words of one sentence",
+    "Choose a target that holds any graph, such as NAF.",
+)
+LINK_MOVED = Code(
+    "link-moved",
+    "dropped",
+    "a dependency on something that is no word was moved to the nearest word",
+    "Choose a target that holds any graph, such as NAF.",
+)
+ROOT_LINK = Code(
+    "root-link",
+    "derived",
+    "a dependency that only marks a root became that word's head 0",
+    "Nothing is needed.",
+)
+
+
+def assign_heads(view: "WordView", report: Report) -> None:
+    """Set `head`, `deprel` and `other_heads`. The first head wins, unless it closes a cycle."""
+    links, words = view.document.dependencies, view.first_words
+    marked_roots: set[Word] = set()
+    odd: list[Link] = []
+    for link in links:
+        head, word = words.get(link.source), words.get(link.target)
+        label = link.features.get("rfunc", "")
+        if head is None or word is None or head.sentence != word.sentence or marks_root(link):
+            odd.append(link)
+        elif word.head is None:
+            word.head, word.deprel = int(head.id), "" if label == "_" else label
+        else:
+            word.other_heads += ((int(head.id), label),)
+    if odd:
+        _place_odd_links(view, odd, marked_roots, report)
+    for sentence in view.sentences:
+        if marked_roots:
+            _free_roots(sentence, marked_roots)
+        if has_cycle(sentence.words):
+            _break_cycles(sentence.words)
+        _find_roots(sentence.words, bool(links))
+
+
+def _place_odd_links(view: "WordView", links: list[Link], roots: set[Word], report: Report) -> None:
+    # A whitespace token can be a head. Its dependents go to its own head.
+    above = {link.target: link.source for link in reversed(links)}
+    for link in links:
+        word = next(iter(view.words_of(link.target)), None)
+        if word is not None and marks_root(link):
+            roots.add(word)
+            report.add(ROOT_LINK, "dependency", link.target, link.line)
+            continue
+        heads = view.words_of(link.source) or view.words_of(above.get(link.source, ""))
+        detail = f"{link.get('rfunc')} from {link.source}"
+        if (
+            word is None
+            or not heads
+            or heads[0] is word
+            or heads[0].sentence != word.sentence
+            or "." in heads[0].id + word.id
+        ):
+            report.add(LINK_WITHOUT_WORDS, "dependency", link.target, link.line, detail)
+            continue
+        report.add(LINK_MOVED, "dependency", link.target, link.line, detail)
+        if word.head is None:
+            word.head, word.deprel = int(heads[0].id), link.get("rfunc")
+        else:
+            word.other_heads += ((int(heads[0].id), link.get("rfunc")),)
+
+
+def _free_roots(sentence: Sentence, roots: set[Word]) -> None:
+    for word in sentence.words:
+        if word in roots and word.part_of is None:
+            word.other_heads = _all_heads(word)
+            word.head, word.deprel = 0, "root"
+
+
+def _all_heads(word: Word) -> tuple[tuple[int, str], ...]:
+    return ((word.head, word.deprel or "_"), *word.other_heads) if word.head else word.other_heads
+
+
+def has_cycle(words: list[Word]) -> bool:
+    """Whether following heads from some word never ends."""
+    heads = [0, *[word.head or 0 for word in words]]
+    visits = [0] * len(heads)
+    for start in range(1, len(heads)):
+        number = start
+        while number and not visits[number]:
+            visits[number] = start
+            number = heads[number]
+        if number and visits[number] == start:
+            return True
+    return False
+
+
+def _break_cycles(words: list[Word]) -> None:
+    """Grow trees down from the words without a head, then from as few others as are needed."""
+    edges = {word: _all_heads(word) for word in words}
+    below: list[list[tuple[int, int]]] = [[] for _ in range(len(words) + 1)]
+    for number, word in enumerate(words, 1):
+        for choice, (head, _) in enumerate(edges[word]):
+            below[head].append((number, choice))
+    headless = [number for number, word in enumerate(words, 1) if not word.head]
+    reached = set(headless)
+    for start in (*headless, *reversed(_finishing_order(below))):
+        word = words[start - 1]
+        if start not in reached:
+            if word.part_of is not None:
+                continue
+            reached.add(start)
+            word.head, word.deprel, word.other_heads = 0, "root", edges[word]
+        elif word.head:
+            continue
+        queue = [start]
+        for head in queue:
+            for number, choice in below[head]:
+                if number not in reached:
+                    reached.add(number)
+                    queue.append(number)
+                    word = words[number - 1]
+                    word.head, word.deprel = edges[word][choice]
+                    word.other_heads = edges[word][:choice] + edges[word][choice + 1 :]
+
+
+def _finishing_order(below: list[list[tuple[int, int]]]) -> list[int]:
+    """Depth-first finishing order. The last word hangs from nothing outside its own cycle."""
+    order: list[int] = []
+    seen = {0}
+    for start in sorted(range(1, len(below)), key=lambda number: -len(below[number])):
+        if start in seen:
+            continue
+        seen.add(start)
+        path = [(start, iter(below[start]))]
+        while path:
+            unseen = next((number for number, _ in path[-1][1] if number not in seen), None)
+            if unseen is None:
+                order.append(path.pop()[0])
+            else:
+                seen.add(unseen)
+                path.append((unseen, iter(below[unseen])))
+    return order
+
+
+def _find_roots(words: list[Word], is_parsed: bool) -> None:
+    whole = [word for word in words if word.part_of is None]
+    heads = {word.head for word in whole}
+    for word in whole:
+        if word.head is None and word.term is not None:
+            guess = is_root(int(word.id) in heads, len(whole), is_parsed)
+            if word.term.get(BARE_HEAD, "0" if guess else "_") == "0":
+                word.head = 0
+            word.deprel = word.term.get(BARE_DEPREL, "root" if word.head == 0 else "")

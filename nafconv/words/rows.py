@@ -1,0 +1,87 @@
+"""Words, tokens and sentences. An empty string stands for a value that is absent."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ..model import Annotation, Features
+
+MISC = "conllu:misc"
+"""On a term, multiword token or empty node: the items of MISC that have no place of their own."""
+
+RAW_DEPS = "conllu:deps"
+"""A DEPS value that is no list of links within its sentence."""
+
+BARE_HEAD = "conllu:head"
+BARE_DEPREL = "conllu:deprel"
+"""HEAD (`0` or `_`) and DEPREL of a term without a head, where `is_root` would guess wrong."""
+
+
+@dataclass(slots=True, eq=False)
+class Word:
+    """A syntactic word, or an empty node."""
+
+    id: str
+    """As in CoNLL-U: `"3"` for the third word, `"3.1"` for the first empty node after it."""
+    form: str
+    lemma: str = ""
+    upos: str = ""
+    xpos: str = ""
+    feats: str = ""
+    head: int | None = None
+    """The number of its head, from 1; 0 for a root; None if it was not parsed."""
+    deprel: str = ""
+    """For a root, normally `"root"`."""
+    deps: str = ""
+    """Its heads in the enhanced graph, spelt as in CoNLL-U."""
+    misc: str = ""
+    term: Annotation | None = None
+    """The term or empty node that it stands for. A token without a term gives None."""
+    token: Annotation | None = None
+    sentence: int = 0
+    """The place of its sentence in `WordView.sentences`."""
+    part_of: "Word | None" = None
+    """For a later token of a term over several tokens: the term's first word, its `flat` head."""
+    other_heads: tuple[tuple[int, str], ...] = ()
+    """The heads and labels that its dependencies give it beyond `head`."""
+
+
+@dataclass(slots=True, eq=False)
+class Token:
+    """A surface token. With several words it is a multiword token."""
+
+    form: str
+    words: list[Word]
+    start: int = 0
+    end: int = 0
+    space_after: str = " "
+    """All the text up to the next token. For the view of a messy file, not only whitespace."""
+    annotation: Annotation | None = None
+    misc: str = ""
+    """Only for a multiword token; that of any other is its word's."""
+    starts_paragraph: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Sentence:
+    tokens: list[Token]
+    words: list[Word] = field(default_factory=list)
+    """The words of all its tokens; collected from them if left out."""
+    empty_nodes: Sequence[Word] = ()
+    id: str = ""
+    """Its `sent_id`."""
+    comments: Sequence[str] = ()
+    """Whole comment lines, with their `#`, other than `sent_id` and `text`."""
+    features: Features = field(default_factory=dict)
+    """What else its `sentence` annotation holds, such as `sentiment`."""
+    annotation: Annotation | None = None
+    space_before: str = ""
+    """Text before its first token that is in no token's `space_after`."""
+
+    def __post_init__(self) -> None:
+        if not self.words:
+            self.words = [word for token in self.tokens for word in token.words]
+
+
+def is_root(has_dependents: bool, sentence_length: int, document_is_parsed: bool) -> bool:
+    """Whether a word without a head is a root, rather than a word that was not parsed."""
+    return has_dependents or (sentence_length == 1 and document_is_parsed)
