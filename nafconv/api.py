@@ -1,53 +1,113 @@
 """Reading, writing and converting: every conversion is `write(repair(read(x)))`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from . import registry
+from .errors import NafconvError
 from .model import Document
-from .repair import repair
+from .options import divide, for_reading, for_writing
+from .reading import SEVERAL_DOCUMENTS, as_source, choose_reader, documents_in, peek, working_on
 from .report import Report
 from .source import Readable, Source
 from .target import Target, Writable
+from .writing import Writer, choose_writer, files_of, protect
+
+__all__ = ["convert", "read", "read_all", "write", "write_all"]
 
 
 def read_all(
-    origin: Readable, format: str | None = None, *, encoding: str | None = None, **options: Any
+    origin: Readable | Source,
+    format: str | None = None,
+    *,
+    encoding: str | None = None,
+    **options: Any,
 ) -> Iterator[Document]:
-    """Read each document of a file, repaired. `document.report` says how."""
-    source = Source(origin, encoding=encoding)
-    row = registry.by_name(format) if format else registry.detect(source)
-    module, report = row.load(), Report()
-    if hasattr(module, "read_all"):
-        documents = module.read_all(source, report, **options)
-    else:
-        documents = [module.read(source, report, **options)]
-    for document in documents:
-        document.name, document.format = document.name or source.name, row.name
-        document.report.extend(report.take())
-        repair(document, document.report)
-        yield document
+    """Read the documents of a path or binary file one by one, each repaired.
+
+    The format is told from the content unless it is named. `document.report` says what reading
+    repaired, derived or found suspect.
+    """
+    source, report = as_source(origin, encoding), Report()
+    row = choose_reader(source, format, report)
+    return documents_in(source, row, for_reading(row, options), report)
 
 
-def read(origin: Readable, format: str | None = None, **options: Any) -> Document:
-    """Read a file that holds one document."""
-    (document,) = read_all(origin, format, **options)
-    return document
+def read(
+    origin: Readable | Source,
+    format: str | None = None,
+    *,
+    encoding: str | None = None,
+    **options: Any,
+) -> Document:
+    """Read a path or binary file that holds one document, as `read_all` does."""
+    source = as_source(origin, encoding)
+    several, documents = peek(read_all(source, format, **options), source.name)
+    if several:
+        cause = "this holds several documents, where one is needed; convert it to a folder"
+        raise NafconvError(SEVERAL_DOCUMENTS, f"{cause}, or use nafconv.read_all", source.name)
+    return next(documents)
 
 
 def write(
-    document: Document, destination: Writable, format: str | None = None, **options: Any
+    document: Document,
+    destination: Writable,
+    format: str | None = None,
+    *,
+    strict: bool = False,
+    verify: bool = False,
+    **options: Any,
 ) -> Report:
-    """Write a document. The report covers its reading too."""
-    target = Target(destination)
-    row = registry.by_name(format) if format else registry.by_extension(target.name)
-    assert row is not None
-    report = Report()
-    report.extend(document.report)
-    row.load().write(document, target, report, **options)
-    target.commit()
+    """Write a document to a path or binary file, whole or not at all.
+
+    The format follows the extension unless it is named. The report covers the document's reading
+    too. `strict` raises `StrictError` where something would be dropped; `verify` reads the output
+    back, and raises `NafconvError` on a difference that the report does not list.
+    """
+    return write_all([document], destination, format, strict=strict, verify=verify, **options)
+
+
+def write_all(
+    documents: Iterable[Document],
+    destination: Writable,
+    format: str | None = None,
+    *,
+    strict: bool = False,
+    verify: bool = False,
+    **options: Any,
+) -> Report:
+    """Write documents into one file as they come, in a format that can hold several."""
+    with Target(destination) as target:
+        row = choose_writer(target.name, format)
+        writer = Writer(row, for_writing(row, options), strict, verify)
+        writer.check()
+        report = writer.stage_all(documents, target)
+        target.commit()
     return report
 
 
-def convert(origin: Readable, destination: Writable, **options: Any) -> Report:
-    return write(read(origin), destination, **options)
+def convert(
+    origin: Readable | Source,
+    destination: Writable,
+    *,
+    from_format: str | None = None,
+    to_format: str | None = None,
+    strict: bool = False,
+    verify: bool = False,
+    encoding: str | None = None,
+    **options: Any,
+) -> Report:
+    """Read a file and write it to another, with the options of both formats."""
+    source, report = as_source(origin, encoding), Report()
+    with working_on(source.name), Target(destination) as target:
+        written = choose_writer(target.name, to_format)
+        reader = choose_reader(source, from_format, report)
+        read_options, write_options = divide(options, reader, written)
+        writer = Writer(written, write_options, strict, verify)
+        writer.check()
+        inputs = files_of(source, reader)
+        protect(inputs, target.paths)
+        _, documents = peek(documents_in(source, reader, read_options, report), source.name)
+        report = writer.stage_all(documents, target)
+        protect(inputs, target.paths)  # The writer may have added companions.
+        target.commit()
+    return report

@@ -1,0 +1,123 @@
+"""The first half of every conversion: from a source to repaired documents."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain, islice
+
+from . import registry
+from .errors import NafconvError, UsageError
+from .model import Document
+from .options import Options
+from .registry import Format
+from .repair import repair
+from .report import Code, Report
+from .source import Readable, Source
+
+OTHER_FORMAT = Code(
+    "other-format",
+    "repaired",
+    "the file is not in the format named, and was read as what it is",
+    "Nothing to do.",
+)
+WRITE_ONLY = Code(
+    "write-only",
+    "error",
+    "nafconv writes this format, but does not read it",
+    "Convert from the file that it was made from.",
+)
+SEVERAL_DOCUMENTS = Code(
+    "several-documents",
+    "error",
+    "there are several documents where one is needed",
+    "Convert to a folder (-o FOLDER/); in Python, use nafconv.read_all.",
+)
+NO_DOCUMENT = Code(
+    "no-document",
+    "error",
+    "the input holds no document",
+    "Check the path, and the format that you named.",
+)
+
+
+@contextmanager
+def working_on(name: str | None) -> Iterator[None]:
+    """Pause the garbage collector, and give errors that name no file this name.
+
+    A document is a great many small objects without cycles, which the collector would scan again
+    and again for nothing.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    except NafconvError as error:
+        if error.file is None and name is not None and not isinstance(error, UsageError):
+            error.file = name
+            error.args = (error.code, error.cause, name, error.line, error.column)
+        raise
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def as_source(origin: Readable | Source, encoding: str | None = None) -> Source:
+    return origin if isinstance(origin, Source) else Source(origin, encoding=encoding)
+
+
+def named_reader(name: str) -> Format:
+    row = registry.by_name(name)
+    if not row.reads:
+        raise UsageError(WRITE_ONLY, f"nafconv writes {name}, but does not read it")
+    return row
+
+
+def choose_reader(source: Source, name: str | None, report: Report) -> Format:
+    """The format to read a source as: the one named, unless it is plainly its look-alike."""
+    if name is None:
+        row = registry.detect(source)
+        if not row.reads:
+            cause = f"nafconv writes {row.name}, but does not read it"
+            raise NafconvError(WRITE_ONLY, cause, source.name)
+        return row
+    row = named_reader(name)
+    if row.mistaken_for is not None:
+        found = registry.by_content(source.head())
+        if found is not None and found.name == row.mistaken_for:
+            report.add(OTHER_FORMAT, detail=f"{found.name}, not {name}")
+            return found
+    return row
+
+
+def documents_in(
+    source: Source, row: Format, options: Options, report: Report
+) -> Iterator[Document]:
+    """Each document, repaired. What `report` holds so far goes to the first."""
+    unrepaired = _unrepaired(source, row, options, report)
+    while True:
+        with working_on(source.name):
+            document = next(unrepaired, None)
+            if document is None:
+                return
+            document.name, document.format = document.name or source.name, row.name
+            document.report.extend(report.take())
+            repair(document, document.report)
+        yield document
+
+
+def _unrepaired(
+    source: Source, row: Format, options: Options, report: Report
+) -> Iterator[Document]:
+    module = row.load()
+    if hasattr(module, "read_all"):
+        yield from module.read_all(source, report, **options)
+    else:
+        yield module.read(source, report, **options)
+
+
+def peek(documents: Iterator[Document], name: str | None) -> tuple[bool, Iterator[Document]]:
+    """Whether there are several documents, and all of them. There must be one at least."""
+    first = list(islice(documents, 2))
+    if not first:
+        raise NafconvError(NO_DOCUMENT, "there is no document to convert", name)
+    return len(first) > 1, chain(iter(first), documents)

@@ -1,0 +1,173 @@
+"""The second half of every conversion: from documents to a staged and checked target."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from . import registry
+from .errors import NafconvError, StrictError, UsageError
+from .model import Document
+from .options import Options, among
+from .reading import SEVERAL_DOCUMENTS, documents_in, peek, working_on
+from .registry import UNKNOWN_FORMAT, Format
+from .report import Code, Report
+from .source import Source
+from .target import Target
+
+READ_ONLY = Code(
+    "read-only",
+    "error",
+    "nafconv reads this format, but does not write it",
+    "Choose another target; `nafconv formats` lists them.",
+)
+UNVERIFIABLE = Code(
+    "unverifiable",
+    "error",
+    "output in this format cannot be read back",
+    "Leave out --verify.",
+)
+VERIFY_FAILED = Code(
+    "verify-failed",
+    "error",
+    "the output reads back with differences that the report does not list",
+    "This is a fault in nafconv: please report it, with the input.",
+)
+OVERWRITES_INPUT = Code(
+    "overwrites-input",
+    "error",
+    "an output would replace an input",
+    "Write to another file or folder.",
+)
+
+_DIFFERENCES_SHOWN = 3
+
+
+def choose_writer(destination: str, name: str | None) -> Format:
+    """The format named, or else the one that the destination's extension stands for."""
+    row = registry.by_name(name) if name else registry.by_extension(destination)
+    if row is None:
+        cause = "the name does not say which format to write; name one with --to"
+        raise UsageError(UNKNOWN_FORMAT, cause, destination)
+    if not row.writes:
+        raise UsageError(READ_ONLY, f"nafconv reads {row.name}, but does not write it")
+    return row
+
+
+def files_of(source: Source, row: Format) -> list[Path]:
+    """The files that reading a source opens. A format of several has `companions(source)`."""
+    if source.path is None:
+        return []
+    companions = getattr(row.load(), "companions", None)
+    return [source.path, *(companions(source) if companions else ())]
+
+
+def protect(inputs: Iterable[str | Path], outputs: Iterable[str | Path]) -> None:
+    """Refuse outputs that are inputs, under whatever name."""
+    existing = [output for output in map(Path, outputs) if output.is_file()]
+    for path in inputs if existing else ():
+        for output in existing:
+            if os.path.exists(path) and output.samefile(path):  # noqa: PTH110
+                cause = "this is an input, and inputs are never overwritten"
+                raise UsageError(OVERWRITES_INPUT, cause, str(output))
+
+
+class Writer(NamedTuple):
+    """A target format with its options, and the checks to make before a commit."""
+
+    format: Format
+    options: Options
+    strict: bool = False
+    verify: bool = False
+
+    @property
+    def joins(self) -> bool:
+        """Whether one file can take several documents."""
+        return hasattr(self.format.load(), "write_all")
+
+    @property
+    def extension(self) -> str:
+        """That of its files. An option may choose one, as the syntax of RDF does."""
+        chosen = (f".{value}" for value in self.options.values())
+        known = self.format.extensions
+        return next((extension for extension in chosen if extension in known), known[0])
+
+    def check(self) -> None:
+        """Refuse what cannot be done, before any work is spent."""
+        if self.verify and not (self.format.reads or hasattr(self.format.load(), "verify")):
+            raise UsageError(UNVERIFIABLE, f"{self.format.name} cannot be read back to verify it")
+
+    def stage(self, document: Document, target: Target) -> Report:
+        """Write a document, short of the commit. The report covers its reading too."""
+        report, written = Report(), Report()
+        report.extend(document.report)
+        with working_on(document.name or target.name):
+            self.format.load().write(document, target, written, **self.options)
+            report.extend(written)
+            self._refuse_losses(report, document.name)
+            if self.verify:
+                self._verify(target, document, written)
+        return report
+
+    def stage_all(self, documents: Iterable[Document], target: Target) -> Report:
+        """Write documents into one file as they come, short of the commit."""
+        several, documents = peek(iter(documents), target.name)
+        if not several:
+            return self.stage(next(documents), target)
+        if not self.joins:
+            cause = f"a {self.format.name} file holds one document, but there are several"
+            raise UsageError(SEVERAL_DOCUMENTS, f"{cause}; write to a folder", target.name)
+        report = Report()
+        with working_on(target.name):
+            passing = self._passing(documents, target, report)
+            self.format.load().write_all(passing, target, report, **self.options)
+            self._refuse_losses(report, target.name)
+            if self.verify:
+                self._verify(target)
+        return report
+
+    def _passing(
+        self, documents: Iterable[Document], target: Target, report: Report
+    ) -> Iterator[Document]:
+        """Collect each document's report, and verify it alone while it is at hand."""
+        import gc
+
+        for document in documents:
+            report.extend(document.report)
+            if self.verify:
+                with Target(target.path or Path(os.devnull)) as trial:
+                    self._replace(strict=False).stage(document, trial)
+            yield document
+            # The collector is paused, and a corpus is long enough for stray cycles to add up.
+            gc.collect(0)
+
+    def _refuse_losses(self, report: Report, name: str | None) -> None:
+        if self.strict and report.count("dropped"):
+            raise StrictError.refusing(report, name)
+
+    def _verify(
+        self, target: Target, original: Document | None = None, written: Report | None = None
+    ) -> None:
+        """Read the output back, and compare it with the original if there is a single one."""
+        try:
+            with target.preview() as path:
+                source = Source(path, name=target.name)
+                if not self.format.reads:
+                    self.format.load().verify(source, **self.options)
+                    return
+                options = among({"split": original is None}, self.format.read_options)
+                differences = []
+                for document in documents_in(source, self.format, options, Report()):
+                    if original is not None and written is not None:
+                        from .comparison import unreported
+
+                        differences += unreported(original, document, written)
+        except NafconvError as error:
+            if error.code.name in ("disk-full", "unwritable"):
+                raise
+            cause = f"nothing written, since the output does not read back: {error}"
+            raise NafconvError(VERIFY_FAILED, cause) from error
+        if differences:
+            shown = "; ".join(map(str, differences[:_DIFFERENCES_SHOWN]))
+            cause = f"nothing written, since {len(differences)} × the output differs unreported"
+            raise NafconvError(VERIFY_FAILED, f"{cause}: {shown}")
