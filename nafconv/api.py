@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from .errors import NafconvError
 from .model import Document
 from .options import divide, for_reading, for_writing
-from .reading import SEVERAL_DOCUMENTS, as_source, choose_reader, documents_in, peek, working_on
+from .reading import as_source, choose_reader, documents_in, only, peek, working_on
 from .report import Report
 from .source import Readable, Source
 from .target import Target, Writable
@@ -41,11 +40,7 @@ def read(
 ) -> Document:
     """Read a path or binary file that holds one document, as `read_all` does."""
     source = as_source(origin, encoding)
-    several, documents = peek(read_all(source, format, **options), source.name)
-    if several:
-        cause = "this holds several documents, where one is needed; convert it to a folder"
-        raise NafconvError(SEVERAL_DOCUMENTS, f"{cause}, or use nafconv.read_all", source.name)
-    return next(documents)
+    return only(read_all(source, format, **options), source.name)
 
 
 def write(

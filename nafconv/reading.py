@@ -121,3 +121,12 @@ def peek(documents: Iterator[Document], name: str | None) -> tuple[bool, Iterato
     if not first:
         raise NafconvError(NO_DOCUMENT, "there is no document to convert", name)
     return len(first) > 1, chain(iter(first), documents)
+
+
+def only(documents: Iterator[Document], name: str) -> Document:
+    """The one document of a file."""
+    several, documents = peek(documents, name)
+    if several:
+        cause = "this holds several documents, where one is needed; convert it to a folder"
+        raise NafconvError(SEVERAL_DOCUMENTS, f"{cause}, or use nafconv.read_all", name)
+    return next(documents)

@@ -1,0 +1,1 @@
+"""Whole corpora: finding inputs, planning outputs, and converting in parallel, resumably."""

@@ -1,0 +1,151 @@
+"""Reading the inputs of a command, and delivering its output."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from .. import options as format_options
+from ..batch.inputs import STANDARD_INPUT, Finder, single_input
+from ..errors import NafconvError, StrictError, UsageError
+from ..failures import as_error
+from ..model import Document
+from ..reading import choose_reader, documents_in, only
+from ..registry import UNKNOWN_FORMAT, Format
+from ..report import Report
+from ..source import Source
+from ..target import Target, Writable
+from ..writing import Writer, choose_writer, protect
+from .console import DONE, FAILED, counted, print_error, print_report, say
+
+Result = TypeVar("Result")
+
+
+class Inputs:
+    """The files that arguments stand for: paths, `-`, folders, globs and archives.
+
+    An input that fails is printed and counted, and the others go on. End with `finish`.
+    """
+
+    def __init__(
+        self,
+        arguments: Iterable[str],
+        format: str | None = None,
+        encoding: str | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.errors: list[NafconvError] = []
+        self._arguments = arguments
+        self._format = format
+        self._encoding = encoding
+        self._options = options or {}
+        self._cleanup = ExitStack()
+        self._finder = Finder(format, lambda: self._scratch, encoding=encoding)
+
+    def map(self, work: Callable[[Source], Result]) -> Iterator[Result]:
+        """The result of `work` for each input on which it does not fail."""
+        return self.each(lambda source: [work(source)])
+
+    def documents(self) -> Iterator[Document]:
+        """Each document, read with those of the options that its format takes."""
+        return self.each(lambda source: _read(source, self._format, self._options))
+
+    def each(self, work: Callable[[Source], Iterable[Result]]) -> Iterator[Result]:
+        """All that `work` yields for each input."""
+        with self._cleanup:
+            for item in self._finder.find(self._arguments):
+                try:
+                    yield from work(item.source(self._encoding))
+                except UsageError:
+                    raise
+                except Exception as exception:
+                    self.errors.append(as_error(exception, item.name))
+                    print_error(self.errors[-1])
+
+    def finish(self, quiet: bool = False) -> int:
+        """Say how many files were passed over, and return the exit status."""
+        if self._finder.skipped and not quiet:
+            say(f"skipped {counted(self._finder.skipped, 'file')} of other kinds")
+        return FAILED if self.errors else DONE
+
+    @cached_property
+    def _scratch(self) -> Path:
+        import tempfile
+
+        return Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="nafconv-")))
+
+
+def read_one(
+    argument: str,
+    format: str | None = None,
+    encoding: str | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Document:
+    """The document in a file or in `-`, read with those of the options that its format takes."""
+    source = single_input(argument).source(encoding)
+    return only(_read(source, format, options or {}), source.name)
+
+
+def _read(source: Source, format: str | None, options: Mapping[str, Any]) -> Iterator[Document]:
+    report = Report()
+    row = choose_reader(source, format, report)
+    return documents_in(source, row, format_options.among(options, row.read_options), report)
+
+
+def is_standard_output(output: str | None) -> bool:
+    return output is None or output == STANDARD_INPUT
+
+
+def destination(output: str | None) -> Writable:
+    """What `-o` stands for."""
+    return sys.stdout.buffer if output is None or is_standard_output(output) else output
+
+
+def target_format(output: str | None, to_format: str | None) -> Format:
+    if to_format is None and is_standard_output(output):
+        raise UsageError(UNKNOWN_FORMAT, "name the format to write with --to, or a file with -o")
+    return choose_writer(output or "", to_format)
+
+
+def deliver(
+    documents: Iterable[Document],
+    inputs: Iterable[str],
+    *,
+    output: str | None,
+    to_format: str | None,
+    report_path: str | None = None,
+    strict: bool = False,
+    verify: bool = False,
+    quiet: bool = False,
+    **options: Any,
+) -> Report:
+    """Write documents to one file as the flags in `flags.writing` ask, and give the report.
+
+    `inputs` are paths that must not be overwritten. `options` are the writer's.
+    """
+    row, inputs = target_format(output, to_format), list(inputs)
+    writer = Writer(row, format_options.for_writing(row, options), strict, verify)
+    writer.check()
+    with Target(destination(output)) as target:
+        protect(inputs, [*target.paths, *filter(None, [report_path])])
+        try:
+            report = writer.stage_all(documents, target)
+        except StrictError as error:
+            store_report(error.report, report_path)
+            raise
+        protect(inputs, target.paths)
+        target.commit()
+    store_report(report, report_path)
+    print_report(report, quiet)
+    return report
+
+
+def store_report(report: Report, path: str | None) -> None:
+    if path is not None:
+        import json
+
+        with Target(destination(path)) as target:
+            target.write(json.dumps(report.to_dict(), indent=2).encode() + b"\n")
+            target.commit()

@@ -1,0 +1,101 @@
+"""Flags that commands share. Those of formats are made from the rows of the registry."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, TypeVar
+
+import click
+
+from .. import registry
+from ..options import flag
+from ..registry import Format, Option
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Side = Literal["read_options", "write_options"]
+
+inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+output = click.option(
+    "-o", "--output", metavar="OUTPUT", help="Where to write (default: standard output)."
+)
+from_format = click.option(
+    "--from", "from_format", metavar="FORMAT", help="The input's format (default: by its content)."
+)
+to_format = click.option(
+    "--to", "to_format", metavar="FORMAT", help="The output's format (default: by its extension)."
+)
+encoding = click.option(
+    "--encoding", metavar="NAME", help="The input's encoding, whatever it seems to be."
+)
+report = click.option(
+    "--report", "report_path", metavar="FILE.json", help="Store the full report as JSON."
+)
+strict = click.option(
+    "--strict", is_flag=True, help="Write nothing where something would be dropped."
+)
+verify = click.option(
+    "--verify", is_flag=True, help="Read the output back, and fail on any unreported difference."
+)
+quiet = click.option("-q", "--quiet", is_flag=True, help="Print no summary, only errors.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+
+
+class Command(click.Command):
+    """A command that takes the options of formats as flags, and passes them on as keywords.
+
+    `reads` and `writes` say whose: those of some formats, or with `True` of all. Plug-ins are slow
+    to find, so they are looked for only when the command line has a flag that is not known.
+    """
+
+    def __init__(
+        self,
+        *arguments: Any,
+        reads: bool | Iterable[Format] = False,
+        writes: bool | Iterable[Format] = False,
+        **keywords: Any,
+    ) -> None:
+        super().__init__(*arguments, **keywords)
+        self._sides: dict[Side, bool | Iterable[Format]] = {
+            "read_options": reads,
+            "write_options": writes,
+        }
+        self._add_flags(registry.BUILT_IN.values())
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        known = {name for parameter in self.params for name in parameter.opts}
+        flags = (argument.partition("=")[0] for argument in args)
+        if any(name == "-h" or (name.startswith("--") and name not in known) for name in flags):
+            self._add_flags(registry.all_formats().values())
+        return super().parse_args(ctx, args)
+
+    def _add_flags(self, every: Iterable[Format]) -> None:
+        users: dict[Option, list[str]] = {}
+        for side, rows in self._sides.items():
+            for row in every if rows is True else rows or ():
+                for option in getattr(row, side):
+                    direction = "from" if side == "read_options" else "to"
+                    users.setdefault(option, []).append(f"{direction} {row.name}")
+        for option, formats in users.items():
+            if all(parameter.name != option.name for parameter in self.params):
+                self.params.append(_parameter(option, formats))
+
+
+def _parameter(option: Option, formats: list[str]) -> click.Option:
+    names, help = [flag(option.name), option.name], f"{option.help} [{', '.join(formats)}]"
+    if option.is_flag:
+        return click.Option(names, is_flag=True, help=help)
+    kind = click.Choice(option.choices) if option.choices else click.STRING
+    return click.Option(names, type=kind, help=help)
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+reading = _together(from_format, encoding)
+"""Gives `from_format` and `encoding`."""
+writing = _together(output, to_format, report, strict, verify, quiet)
+"""Gives `output`, `to_format`, `report_path`, `strict`, `verify` and `quiet`."""
