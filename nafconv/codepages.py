@@ -106,7 +106,7 @@ def _merit(reading: Reading) -> float:
 
 def _sample(data: bytes) -> bytes:
     """The first stretches that hold a byte beyond ASCII, each cut where a character starts."""
-    stretches = []
+    stretches: list[bytes] = []
     position = 0
     high, rest = re.compile(rb"[\x80-\xff]"), re.compile(rb"[\x30-\xff]*")
     while len(stretches) < _WORDS_JUDGED and (found := high.search(data, position)):

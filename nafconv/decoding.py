@@ -8,6 +8,15 @@ from itertools import chain, islice
 
 from .errors import NafconvError, UsageError
 from .report import Code, Report
+from .sniffing import (
+    binary_kind,
+    byte_order_mark,
+    fits,
+    is_latin_page,
+    is_mostly_utf8,
+    is_utf8,
+    unmarked_wide,
+)
 
 GUESSED_ENCODING = Code(
     "guessed-encoding",
@@ -44,14 +53,6 @@ HEAD_SIZE = 1 << 16
 _LOOKAHEAD = 16
 """Chunks that are weighed, from the first that is not ASCII, before a stream is decoded."""
 
-# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 _WIDE = ("utf-16", "utf-32")
 _SEVEN_BIT = ("iso2022", "utf-7", "hz")
 _WINDOWS_SUPERSETS = {
@@ -62,18 +63,7 @@ _WINDOWS_SUPERSETS = {
     "big5": "cp950",
     "euc_kr": "cp949",
 }
-_BINARIES = {
-    rb"%PDF-\d": "a PDF file",
-    rb"PK\x03\x04": "a zip archive or an office document",
-    rb"\xd0\xcf\x11\xe0": "an office document",
-    rb"\x28\xb5\x2f\xfd": "Zstandard data",
-    rb"7z\xbc\xaf": "a 7-Zip archive",
-    rb"\x1f\x8b|\xfd7zXZ": "compressed twice",
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image",
-    rb"\x00\x05\x16\x07": "the attributes that macOS keeps beside a file",
-    rb"(?s).{257}ustar[\0 ][0 ]": "a tar archive",
-}
-_CONTROLS = bytes([*range(0x09), *range(0x0E, 0x1B), *range(0x1C, 0x20)])
+_BEYOND_ASCII = rb"[\x80-\xff]"
 _LATIN_UTF8 = (
     rb"[\xc2\xc3][\x80-\xbf]|[\xc4\xc5][\x80-\xbf][a-z]|\xe2\x80[\x80-\xbf]|\xf0\x9f[\x80-\xbf]{2}"
     rb"|(?:[\xc4-\xdf][\x80-\xbf]){3}|(?:[\xe0-\xef][\x80-\xbf]{2}){2}"
@@ -99,8 +89,8 @@ def checked_encoding(name: str) -> str:
 
 def glance(head: bytes, encoding: str | None) -> str:
     """The start of a file as text, right at least in its ASCII, whatever bytes it holds."""
-    mark, marked = _byte_order_mark(head)
-    encoding = _with_byte_order(encoding, marked or _unmarked_wide(head)) or "utf-8"
+    mark, marked = byte_order_mark(head)
+    encoding = _with_byte_order(encoding, marked or unmarked_wide(head)) or "utf-8"
     try:
         return head[len(mark) :].decode(encoding, "replace")
     except UnicodeError:  # A few codecs cannot replace.
@@ -121,7 +111,7 @@ class Decoder:
     def decode(self, chunks: Iterator[bytes]) -> Iterator[str]:
         """The text, without its byte-order mark. The first chunk must hold the head."""
         first = next(chunks, b"")
-        mark, marked = _byte_order_mark(first)
+        mark, marked = byte_order_mark(first)
         encoding = self._evident(first[:HEAD_SIZE], marked)
         chunks = chain([first[len(mark) :]], chunks)
         for chunk in chunks:
@@ -139,14 +129,14 @@ class Decoder:
         head = data[:HEAD_SIZE]
         stated = self.override or known_encoding(self.declared or "utf-8")
         is_plain = stated == "utf-8" and b"\0" not in head and not head.startswith(codecs.BOM_UTF8)
-        if is_plain and _is_utf8(data):
+        if is_plain and is_utf8(data):
             self._refuse_binary(head)
             return data
         return "".join(self.decode(iter([data]))).encode("utf-8", "surrogatepass")
 
     def _evident(self, head: bytes, marked: str | None) -> str | None:
         """The encoding, if the user or the start of the file settles it."""
-        wide = marked or _unmarked_wide(head)
+        wide = marked or unmarked_wide(head)
         encoding = _with_byte_order(self.override, wide)
         if self.override:
             if not self.override.startswith(_WIDE) and b"\0" in head:
@@ -164,21 +154,21 @@ class Decoder:
     def _weigh(self, sample: bytes, is_whole: bool) -> str:
         """The encoding of bytes that are not all ASCII, in a file without a mark."""
         declared = known_encoding(self.declared) if self.declared else None
-        if _is_utf8(sample, is_whole):
+        if is_utf8(sample, is_whole):
             if self.declared and declared != "utf-8":
-                self._guessed("utf-8", self._line_of(rb"[\x80-\xff]", sample))
+                self._guessed("utf-8", self._line_of(_BEYOND_ASCII, sample))
             return "utf-8"
         if declared is not None and declared.startswith(("utf", "ascii")):
             declared = None  # The bytes have shown it wrong.
         # Bytes of Asian and Cyrillic pages often make UTF-8 by chance, so it takes more of that.
-        if _is_mostly_utf8(sample, odds=4 if declared and not _is_latin_page(declared) else 1):
+        if is_mostly_utf8(sample, odds=4 if declared and not is_latin_page(declared) else 1):
             return "utf-8"  # Decoding will name the bytes that are not.
-        line = self._line_of(rb"[\x80-\xff]", sample)
+        line = self._line_of(_BEYOND_ASCII, sample)
         if declared:
             superset = _WINDOWS_SUPERSETS.get(declared)
-            if superset and not _fits(sample, declared) and _fits(sample, superset):
+            if superset and not fits(sample, declared) and fits(sample, superset):
                 return self._guessed(superset, line)
-            if _fits(sample, declared) or declared == "iso8859-1":
+            if fits(sample, declared) or declared == "iso8859-1":
                 return declared
         return self._guess_code_page(sample, line)
 
@@ -197,10 +187,10 @@ class Decoder:
 
     def _decode_as(self, encoding: str, chunks: Iterator[bytes]) -> Iterator[str]:
         decoder = codecs.getincrementaldecoder(encoding)()
-        may_mix = _is_latin_page(encoding)
+        may_mix = not encoding.startswith("utf")
         after_cr = False
         for chunk in chain(filter(None, chunks), [b""]):
-            if may_mix and (line := self._line_of(_LATIN_UTF8, chunk)):
+            if may_mix and (line := self._line_of_utf8(encoding, chunk)):
                 self._mixed(encoding, line)
                 may_mix = False
             try:
@@ -211,6 +201,11 @@ class Decoder:
                 yield text
                 self._line += _line_ends(text) - (after_cr and text[0] == "\n")
                 after_cr = text[-1] == "\r"
+
+    def _line_of_utf8(self, encoding: str, chunk: bytes) -> int | None:
+        if self.override and is_utf8(chunk):
+            return self._line_of(_BEYOND_ASCII, chunk)
+        return self._line_of(_LATIN_UTF8, chunk) if is_latin_page(encoding) else None
 
     def _mixed(self, encoding: str, line: int) -> None:
         if not (self.override or self.declared):
@@ -234,13 +229,7 @@ class Decoder:
         return NafconvError(UNDECODABLE, cause, self.file, self._line + _line_ends(before))
 
     def _refuse_binary(self, head: bytes) -> None:
-        what = next((name for magic, name in _BINARIES.items() if re.match(magic, head)), None)
-        head = head.rstrip(b"\0") or head  # Text may be padded to fill a block.
-        controls = len(head) - len(head.translate(None, _CONTROLS))
-        # Text from PDFs has a stray control here and there; random bytes have one in ten.
-        if what is None and controls > 2 + len(head) // 20:
-            what = "binary data"
-        if what is not None:
+        if what := binary_kind(head):
             raise NafconvError(NOT_TEXT, f"this is {what}, not text", self.file)
 
     def _guessed(self, encoding: str, line: int | None) -> str:
@@ -259,62 +248,8 @@ def _line_ends(data: bytes | str) -> int:
     return data.count(b"\n") + (b"\r" in data and data.count(b"\r") - data.count(b"\r\n"))
 
 
-def _byte_order_mark(head: bytes) -> tuple[bytes, str | None]:
-    return next((row for row in _MARKS.items() if head.startswith(row[0])), (b"", None))
-
-
-def _unmarked_wide(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, if that makes text of bytes with zeros in them."""
-    sample = head[:4096]
-    if sample.count(0) <= len(sample) // 50:
-        return None
-    best, most = None, 0
-    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-        try:
-            text = codecs.getincrementaldecoder(encoding)().decode(sample)
-        except UnicodeError:
-            continue
-        plain = len(re.findall("[\t\n\r -~]", text))
-        is_text = "".join(text.split()).isprintable() or plain > len(text) * 0.9
-        if is_text and "\0" not in text and plain > max(most, len(text) // 12):
-            best, most = encoding, plain
-    return best
-
-
 def _with_byte_order(override: str | None, found: str | None) -> str | None:
     """The override if there is one, in the byte order that was found if it names none."""
     if override in _WIDE:
         return found if found and found.startswith(override) else f"{override}-le"
     return override or found
-
-
-def _is_utf8(data: bytes, is_whole: bool = True) -> bool:
-    if data.isascii():
-        return True
-    decoder, view = codecs.getincrementaldecoder("utf-8")(), memoryview(data)
-    try:
-        for start in range(0, len(data), HEAD_SIZE):
-            decoder.decode(view[start : start + HEAD_SIZE])
-        decoder.decode(b"", final=is_whole)
-    except UnicodeError:
-        return False
-    return True
-
-
-def _is_mostly_utf8(data: bytes, odds: int) -> bool:
-    """Whether sound characters beyond ASCII outweigh the bytes that are no UTF-8."""
-    sound = data.decode("utf-8", "ignore")
-    wide_characters = len(sound) - len(sound.encode("ascii", "ignore"))
-    return wide_characters >= odds * (len(data) - len(sound.encode()))
-
-
-def _fits(data: bytes, encoding: str) -> bool:
-    """Whether it decodes, and without the C1 controls that betray a Windows code page."""
-    try:
-        return not re.search("[\x80-\x9f]", codecs.getincrementaldecoder(encoding)().decode(data))
-    except UnicodeError:
-        return False
-
-
-def _is_latin_page(encoding: str) -> bool:
-    return b"\xe9".decode(encoding, "ignore") == "é"

@@ -23,10 +23,10 @@ TOO_DEEP = f"elements nest more than {limits.MAX_XML_DEPTH} deep"
 
 _LIMITS = {
     r"Excessive depth": TOO_DEEP,
-    r"amplification|entity reference loop|entity nesting": (
+    r"entity (amplification|reference loop|nesting)": (
         "entities refer to themselves, or expand to many times the size of the file"
     ),
-    r"too long|too big|huge|Resource limit": "a name or a value is too long",
+    r" too (long|big)|huge text|Resource limit": "a name or a value is too long",
 }
 _CAUSES = {
     r"tag mismatch: (\S+) line (\d+) and (\S+)": (
@@ -68,8 +68,9 @@ _CAUSES = {
 
 def explain(message: str, data: bytes, file: str, line: int, column: int) -> NafconvError:
     """The error for libxml2's first complaint about `data`."""
+    message = message.strip().partition("\n")[0]  # Further lines quote the file.
     for pattern, cause in _LIMITS.items():
-        if re.match(rf"(?i)[\w ,:]*?(?:{pattern})", message) and "mismatch" not in message:
+        if re.search(pattern, message):
             return NafconvError(limits.LIMIT_EXCEEDED, cause, file, line)
     if entity := re.match(r"Entity '(.*)' not defined", message):
         name = re.escape(entity[1].encode())
@@ -90,4 +91,4 @@ def _cause(message: str, data: bytes, line: int) -> str:
     for pattern, cause in _CAUSES.items():
         if found := re.search(pattern, message):
             return found.expand(cause)
-    return f"this is not well-formed XML: {message.strip().partition(chr(10))[0]}"
+    return f"this is not well-formed XML: {message}"

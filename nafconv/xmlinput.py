@@ -130,7 +130,7 @@ class _ElementOfLongFile(etree.ElementBase):
     __slots__ = ()
 
     @property
-    def sourceline(self) -> int | None:  # type: ignore[override]
+    def sourceline(self) -> int | None:
         line: int | None = _stored_line(self)
         if line is None or line <= _LAST_EXACT_LINE:
             return line

@@ -54,7 +54,7 @@ def normalise_line_ends(data: bytes) -> bytes:
 
 def skip_preamble(data: bytes, file: str, report: Report) -> bytes:
     """Blank what comes before the XML, and a declaration that the parser might refuse."""
-    if re.match(_SOUND_DECLARATION, data):
+    if re.match(_SOUND_DECLARATION + rb"\s*+<", data):
         return data
     start = _start_of_xml(data)
     if start is None:
@@ -63,7 +63,14 @@ def skip_preamble(data: bytes, file: str, report: Report) -> bytes:
     declaration = re.compile(_DECLARATION).match(data, start)
     if start and (declaration or data[:start].strip()):
         _report_skipped(data[:start], 1, report)
-    return _blank(data, 0, declaration.end() if declaration else start)
+    if declaration is None:
+        return _blank(data, 0, start)
+    end = declaration.end()
+    tag = re.compile(_LINE_WITH_TAG).search(data, end)
+    if tag and (between := data[end : tag.start()]).strip() and not _holds_markup(between):
+        _report_skipped(between, data.count(b"\n", 0, end) + 1, report)
+        end = tag.start()
+    return _blank(data, 0, end)
 
 
 def _start_of_xml(data: bytes) -> int | None:
