@@ -48,7 +48,8 @@ def working_on(name: str | None) -> Iterator[None]:
     and again for nothing.
     """
     was_enabled = gc.isenabled()
-    gc.disable()
+    if was_enabled:  # Else another thread may be about to resume it.
+        gc.disable()
     try:
         yield
     except NafconvError as error:

@@ -84,7 +84,7 @@ class Target:
             self.path = Path(destination)
         else:
             self._stream = destination
-        self.name = str(self.path or getattr(destination, "name", "<stream>"))
+        self.name = str(self.path) if self.path else str(getattr(destination, "name", "<stream>"))
         self._staging = staging
         self._compressor = _compressor(self.path.suffix) if self.path else None
         self._companions: list[Target] = []

@@ -68,8 +68,11 @@ def protect(inputs: Iterable[str | Path], outputs: Iterable[str | Path]) -> None
     for path in inputs if existing else ():
         for output in existing:
             if os.path.exists(path) and output.samefile(path):  # noqa: PTH110
-                cause = "this is an input, and inputs are never overwritten"
-                raise UsageError(OVERWRITES_INPUT, cause, str(output))
+                raise overwriting(str(output))
+
+
+def overwriting(name: str) -> UsageError:
+    return UsageError(OVERWRITES_INPUT, "this input would be overwritten; write elsewhere", name)
 
 
 class Writer(NamedTuple):

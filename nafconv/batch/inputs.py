@@ -1,13 +1,14 @@
 """From the arguments of a command to its input files: folders, globs and archives."""
 
 # Paths are strings here: for a million files, pathlib costs more than the file system does.
-# ruff: noqa: PTH
+# ruff: noqa: PTH112, PTH116, PTH118, PTH119, PTH120, PTH122, PTH206, PTH207, PTH208
 
 import os
 import re
 import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -61,6 +62,25 @@ def stem(name: str) -> str:
     return name[: -len(extension)] if extension else os.path.splitext(name)[0]
 
 
+class Scratch:
+    """A temporary folder for unpacking archives, made only if it is called for."""
+
+    def __init__(self) -> None:
+        self._cleanup = ExitStack()
+        self._folder: Path | None = None
+
+    def __call__(self) -> Path:
+        if self._folder is None:
+            from tempfile import TemporaryDirectory
+
+            self._folder = Path(self._cleanup.enter_context(TemporaryDirectory(prefix="nafconv-")))
+        return self._folder
+
+    def close(self) -> None:
+        self._cleanup.close()
+        self._folder = None
+
+
 class Finder:
     """Lists inputs lazily and in a fixed order, and counts the files that it passes over.
 
@@ -72,7 +92,6 @@ class Finder:
         self,
         format: str | None,
         scratch: Callable[[], Path],
-        *,
         encoding: str | None = None,
         output: str | None = None,
     ) -> None:

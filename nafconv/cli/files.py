@@ -2,13 +2,11 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack
-from functools import cached_property
-from pathlib import Path
+from contextlib import closing
 from typing import Any, TypeVar
 
 from .. import options as format_options
-from ..batch.inputs import STANDARD_INPUT, Finder, single_input
+from ..batch.inputs import STANDARD_INPUT, Finder, Scratch, single_input
 from ..errors import NafconvError, StrictError, UsageError
 from ..failures import as_error
 from ..model import Document
@@ -41,8 +39,8 @@ class Inputs:
         self._format = format
         self._encoding = encoding
         self._options = options or {}
-        self._cleanup = ExitStack()
-        self._finder = Finder(format, lambda: self._scratch, encoding=encoding)
+        self._scratch = Scratch()
+        self._finder = Finder(format, self._scratch, encoding)
 
     def map(self, work: Callable[[Source], Result]) -> Iterator[Result]:
         """The result of `work` for each input on which it does not fail."""
@@ -54,7 +52,7 @@ class Inputs:
 
     def each(self, work: Callable[[Source], Iterable[Result]]) -> Iterator[Result]:
         """All that `work` yields for each input."""
-        with self._cleanup:
+        with closing(self._scratch):
             for item in self._finder.find(self._arguments):
                 try:
                     yield from work(item.source(self._encoding))
@@ -69,12 +67,6 @@ class Inputs:
         if self._finder.skipped and not quiet:
             say(f"skipped {counted(self._finder.skipped, 'file')} of other kinds")
         return FAILED if self.errors else DONE
-
-    @cached_property
-    def _scratch(self) -> Path:
-        import tempfile
-
-        return Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="nafconv-")))
 
 
 def read_one(

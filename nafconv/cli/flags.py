@@ -86,7 +86,7 @@ def _parameter(option: Option, formats: list[str]) -> click.Option:
     return click.Option(names, type=kind, help=help)
 
 
-def _together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -95,7 +95,7 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Functio
     return decorate
 
 
-reading = _together(from_format, encoding)
+reading = together(from_format, encoding)
 """Gives `from_format` and `encoding`."""
-writing = _together(output, to_format, report, strict, verify, quiet)
+writing = together(output, to_format, report, strict, verify, quiet)
 """Gives `output`, `to_format`, `report_path`, `strict`, `verify` and `quiet`."""

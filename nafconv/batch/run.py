@@ -1,0 +1,182 @@
+"""A batch from start to end: into a folder that mirrors the inputs, or into one file."""
+
+import pickle
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Protocol
+
+from .. import registry
+from ..errors import NafconvError, StrictError, UsageError
+from ..failures import as_error
+from ..model import Document
+from ..reading import NO_DOCUMENT, peek
+from ..report import Report
+from ..target import DISK_FULL, Target, Writable, writing
+from ..writing import protect
+from . import executors
+from .dispatch import dispatch
+from .inputs import Finder, Scratch
+from .job import Job, Order, Task, converted
+from .outcomes import Outcome, Results
+from .plan import Plan
+from .resume import State, workspace_in
+
+_FULL_DISK_PATIENCE = 100
+"""Files in a row that may find no room. The first are the largest, and smaller ones may fit."""
+
+
+class Observer(Protocol):
+    """Whoever watches a batch while it runs."""
+
+    def begin(self, count: int, size: int) -> None: ...
+    def advance(self, outcome: Outcome, size: int) -> None: ...
+    def note(self, incident: str) -> None: ...
+
+
+class Batch:
+    """One run over many inputs. Its `results` can be read until it is closed.
+
+    What is wrong with the request is raised before any work starts. What stops the work later,
+    Ctrl-C included, is in `results.stopped_by`. `reserved` is a path that is written afterwards,
+    and so must not be an input.
+    """
+
+    def __init__(
+        self, arguments: Iterable[str], job: Job, observer: Observer, reserved: str | None = None
+    ) -> None:
+        self._arguments = arguments
+        self._job = job
+        self._observer = observer
+        self._reserved = reserved
+        self._plan = Plan()
+        self.results = Results(self._plan.outcomes)
+
+    def close(self) -> None:
+        self._plan.close()
+
+    def into_folder(
+        self, output: str, jobs: int | None, scheduler: str | None, resume: bool
+    ) -> None:
+        folder, job, plan = Path(output).absolute(), self._job, self._plan
+        with workspace_in(folder) as workspace:
+            finder = Finder(job.from_format, lambda: workspace, job.encoding, output)
+            plan.add_mirrored(finder.find(self._arguments), job, workspace)
+            self._planned(finder)
+            with self._stoppable():
+                if resume:
+                    self._reuse(folder)
+                self._execute(Order(job, folder, workspace, []), jobs, scheduler)
+
+    def into_file(self, destination: Writable) -> None:
+        with closing(Scratch()) as scratch, Target(destination) as target:
+            finder = Finder(self._job.from_format, scratch, self._job.encoding)
+            self._plan.add_joined(finder.find(self._arguments))
+            self._planned(finder, *map(str, target.paths))
+            self._observer.begin(*self._plan.open_work())
+            with self._stoppable():
+                self._join(target)
+
+    def _planned(self, finder: Finder, *outputs: str) -> None:
+        self.results.skipped = finder.skipped
+        for path in filter(None, [*outputs, self._reserved]):
+            self._plan.protect(path)
+
+    @contextmanager
+    def _stoppable(self) -> Iterator[None]:
+        try:
+            yield
+        except UsageError:
+            raise
+        except (NafconvError, KeyboardInterrupt) as reason:
+            self.results.stopped_by = reason
+
+    def _settle(self, task: Task, outcome: Outcome) -> None:
+        self._plan.settle(task, outcome)
+        self._observer.advance(outcome, task.size)
+
+    def _notify(self, incident: str) -> None:
+        self.results.incidents.append(incident)
+        self._observer.note(incident)
+
+    def _reuse(self, folder: Path) -> None:
+        """Settle the tasks that an earlier run did in the same way, and checked as well."""
+        settings, checks = self._job.settings(), set(self._job.checks)
+        with closing(State(folder)) as state:
+            for task in self._plan.in_order():
+                record = state.get(task.output)
+                if record is None or record.settings != settings or checks - set(record.checks):
+                    continue
+                if record.is_current(Path(task.input.path), folder):
+                    self._plan.settle(task, converted(task, record))
+                    self.results.reused += 1
+
+    def _execute(self, blank: Order, jobs: int | None, scheduler: str | None) -> None:
+        count, size = self._plan.open_work()
+        if not count:
+            return
+        self._job.writer.format.load()  # Once here, rather than in every forked worker.
+        if self._job.from_format is not None:
+            registry.by_name(self._job.from_format).load()
+        self._observer.begin(count, size)
+        tasks = (self._plan.complete(task, self._job) for task in self._plan.open_tasks())
+        jobs = min(jobs or executors.cores(), count)
+        without_room = 0
+        with closing(executors.start(jobs, scheduler, self._notify)) as executor:
+            for task, outcome in dispatch(executor, blank, tasks, size, self._notify):
+                self._settle(task, outcome)
+                is_full = outcome.error is not None and outcome.error.code == DISK_FULL
+                without_room = without_room + 1 if is_full else 0
+                if without_room == _FULL_DISK_PATIENCE:
+                    raise NafconvError(DISK_FULL, "stopped: the disk is full", str(blank.folder))
+
+    def _join(self, target: Target) -> None:
+        """Write the documents of all inputs that can be read, in order."""
+        try:
+            self.results.joint_report = self._job.writer.stage_all(self._readable(target), target)
+            for path in target.paths:
+                self._plan.protect(str(path))
+            target.commit()
+        except BaseException as error:
+            if isinstance(error, StrictError):
+                self.results.joint_report = error.report
+            self._plan.revoke("refused" if isinstance(error, StrictError) else "pending")
+            if not (isinstance(error, NafconvError) and error.code is NO_DOCUMENT):
+                raise  # Where there is no document, each input has already said why.
+
+    def _readable(self, target: Target) -> Iterator[Document]:
+        for task in self._plan.in_order():
+            report = Report()
+            with ExitStack() as cleanup:
+                try:
+                    files, documents = self._job.open(task.input)
+                    documents = _read_to_the_end(documents, task.input.name, cleanup)
+                except Exception as exception:
+                    error = as_error(exception, task.input.name)
+                    self._settle(task, Outcome.failure(task.input.name, error))
+                    continue
+                protect(files, target.paths)
+                for document in documents:
+                    report.extend(document.report)
+                    yield document
+            outputs = [target.name]
+            self._settle(task, Outcome(task.input.name, "converted", outputs, report.to_dict()))
+
+
+def _read_to_the_end(
+    documents: Iterator[Document], name: str, cleanup: ExitStack
+) -> Iterator[Document]:
+    """Set a file's documents aside on disk, so that one which breaks midway adds none of them."""
+    several, documents = peek(documents, name)
+    if not several:
+        return documents
+    import tempfile
+
+    with writing(tempfile.gettempdir()):
+        spool = cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        count = 0
+        for document in documents:
+            pickle.dump(document, spool)
+            count += 1
+        spool.seek(0)
+    return (pickle.load(spool) for _ in range(count))

@@ -1,0 +1,181 @@
+"""`nafconv convert`, and its shortcuts such as `kaf2naf`."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from .. import api, registry
+from ..batch.inputs import STANDARD_INPUT, is_single_file, single_input
+from ..errors import NafconvError, UsageError
+from ..failures import as_error
+from ..options import BAD_OPTION
+from ..reading import SEVERAL_DOCUMENTS
+from ..registry import Format
+from ..report import Report
+from ..writing import protect
+from . import flags
+from .console import DONE, print_report
+from .files import destination, is_standard_output, target_format
+
+
+class Request(NamedTuple):
+    """A command line of `convert`."""
+
+    inputs: tuple[str, ...]
+    output: str | None
+    from_format: str | None
+    to_format: str | None
+    encoding: str | None
+    report_path: str | None
+    strict: bool
+    verify: bool
+    quiet: bool
+    jobs: int | None
+    resume: bool
+    scheduler: str | None
+    options: dict[str, Any]
+
+    @property
+    def is_single(self) -> bool:
+        return len(self.inputs) == 1 and is_single_file(self.inputs[0])
+
+    @property
+    def may_be_folder(self) -> bool:
+        """Whether the output is, or could become, a folder: `out` could, `out.conllu` not."""
+        if self.output is None or is_standard_output(self.output):
+            return False
+        if self.output.endswith(("/", os.sep)) or Path(self.output).exists():
+            return self.output.endswith(("/", os.sep)) or Path(self.output).is_dir()
+        name = Path(self.output).name
+        if name.lower().endswith(registry.COMPRESSIONS):
+            return False
+        return "." not in name or registry.by_extension(name) is None
+
+    @property
+    def is_for_folder(self) -> bool:
+        if self.output and self.is_single and not self.options.get("split"):
+            return self.output.endswith(("/", os.sep)) or Path(self.output).is_dir()
+        return self.may_be_folder
+
+
+def _run(**arguments: Any) -> None:
+    known = {name: arguments.pop(name) for name in Request._fields if name != "options"}
+    click.get_current_context().exit(_convert(Request(**known, options=arguments)))
+
+
+def _convert(request: Request) -> int:
+    into_folder = request.is_for_folder
+    _check(request, into_folder)
+    protect(request.inputs, filter(None, [request.output, request.report_path]))
+    if request.is_single and not into_folder:
+        try:
+            return _convert_file(request)
+        except UsageError as error:
+            # Only reading shows that a file holds several documents.
+            is_rereadable = Path(request.inputs[0]).is_file()
+            if not (error.code is SEVERAL_DOCUMENTS and request.may_be_folder and is_rereadable):
+                raise
+            into_folder = True
+    from .corpus import convert_corpus
+
+    return convert_corpus(request, into_folder)
+
+
+def _check(request: Request, into_folder: bool) -> None:
+    cause = None
+    if not into_folder and (request.resume or request.scheduler):
+        cause = "--resume and --scheduler need a folder to write to: -o FOLDER/"
+    elif request.jobs and request.scheduler:
+        cause = "--jobs is for local work; with --scheduler, the cluster's workers decide"
+    elif into_folder and STANDARD_INPUT in request.inputs:
+        if len(request.inputs) > 1 or request.scheduler:
+            cause = "standard input goes into a folder only by itself, and without --scheduler"
+    elif is_standard_output(request.output) and request.report_path == STANDARD_INPUT:
+        cause = "the result and the report cannot both go to standard output"
+    if request.output and request.report_path:
+        is_same = os.path.realpath(request.output) == os.path.realpath(request.report_path)
+        cause = "the result and the report cannot go to the same place" if is_same else cause
+    if cause is not None:
+        raise UsageError(BAD_OPTION, cause)
+
+
+def _convert_file(request: Request) -> int:
+    """One file into one file, with none of a batch's machinery imported."""
+    item = single_input(request.inputs[0])
+    try:
+        report = api.convert(
+            item.source(request.encoding),
+            destination(request.output),
+            from_format=request.from_format,
+            to_format=target_format(request.output, request.to_format).name,
+            strict=request.strict,
+            verify=request.verify,
+            **request.options,
+        )
+    except (UsageError, BrokenPipeError):
+        raise
+    except Exception as exception:
+        error = as_error(exception, item.name)
+        _store_report(request, item.name, error)
+        raise error from None
+    print_report(report, request.quiet)
+    _store_report(request, item.name, report)
+    return DONE
+
+
+def _store_report(request: Request, name: str, result: Report | NafconvError) -> None:
+    if request.report_path is not None:
+        from ..batch.outcomes import Results
+
+        Results.of_one(name, request.output, result).store(destination(request.report_path))
+
+
+def _command(name: str, help: str, reader: Format | None, writer: Format | None) -> click.Command:
+    def run(**arguments: Any) -> None:
+        if reader and writer:
+            arguments.update(from_format=reader.name, to_format=writer.name)
+        _run(**arguments)
+
+    formats = () if reader else (flags.from_format, flags.to_format)
+    checks = flags.report, flags.strict, flags.verify, flags.quiet
+    decorate = flags.together(flags.inputs, flags.output, *formats, flags.encoding, *checks, _batch)
+    return click.command(
+        name,
+        flags.Command,
+        help=help + _INPUTS,
+        reads=[reader] if reader else True,
+        writes=[writer] if writer else True,
+    )(decorate(run))
+
+
+_INPUTS = """
+
+An INPUT is a file (also .gz, .bz2 or .xz), a folder, a quoted glob, a zip or tar archive, or - for
+standard input. Several inputs convert to the same tree under -o FOLDER, or are joined where -o
+names one file of a format that can hold them all.
+"""
+_batch = flags.together(
+    click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="How many files to convert at once (default: one for each core).",
+    ),
+    click.option("--resume", is_flag=True, help="Convert only what is missing or outdated."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run the batch on this Dask cluster."),
+)
+
+command = _command("convert", "Convert files, folders and archives to another format.", None, None)
+
+
+def shortcut(name: str, formats: Mapping[str, Format]) -> click.Command | None:
+    """The command `A2B`, if A is a format that is read and B one that is written."""
+    for reader in formats.values():
+        writer = formats.get(name.removeprefix(f"{reader.name}2"))
+        if writer and name == f"{reader.name}2{writer.name}" and reader.reads and writer.writes:
+            return _command(name, f"Convert {reader.name} to {writer.name}.", reader, writer)
+    return None

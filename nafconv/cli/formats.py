@@ -1,0 +1,77 @@
+"""`nafconv formats`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import click
+
+from .. import registry
+from ..inventory import LAYERS
+from ..options import flag
+from ..registry import Format
+from ..report import REPORT_VERSION
+from . import flags
+from .console import plain, say, show, show_json
+
+_LEGEND = """\
+native: the format's own tools see it      partial: they see some of it
+parked: kept where only nafconv reads it   -: dropped, and reported"""
+
+
+@click.command("formats")
+@flags.as_json
+def command(as_json: bool) -> None:
+    """List the formats, and the layers that each can hold."""
+    rows = list(registry.all_formats().values())
+    holds = {row.name: _holds(row) for row in rows}
+    if as_json:
+        described = [_describe(row, holds[row.name]) for row in rows]
+        show_json({"version": REPORT_VERSION, "formats": described})
+        return
+    _show_table(
+        ["format", "read", "write", "extensions", "description"],
+        *(
+            [row.name, _yes(row.reads), _yes(row.writes), " ".join(row.extensions), row.description]
+            for row in rows
+        ),
+    )
+    show("")
+    known = {name: layers for name, layers in holds.items() if layers is not None}
+    _show_table(
+        ["layer", *known],
+        *([layer, *(layers.get(layer, "-") for layers in known.values())] for layer in LAYERS),
+    )
+    show(f"\n{_LEGEND}")
+
+
+def _holds(row: Format) -> Mapping[str, str] | None:
+    """None for a format that cannot be loaded: one broken plug-in must not hide the others."""
+    try:
+        return dict(getattr(row.load(), "HOLDS", {}))
+    except ImportError as error:
+        say(plain(f"warning: the format {row.name} cannot be loaded: {error}"))
+        return None
+
+
+def _describe(row: Format, holds: Mapping[str, str] | None) -> dict[str, Any]:
+    return {
+        "name": row.name,
+        "description": row.description,
+        "extensions": row.extensions,
+        "reads": row.reads,
+        "writes": row.writes,
+        "read_options": [flag(option.name) for option in row.read_options],
+        "write_options": [flag(option.name) for option in row.write_options],
+        "holds": holds,
+    }
+
+
+def _yes(value: bool) -> str:
+    return "yes" if value else "no"
+
+
+def _show_table(*rows: Sequence[str]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for number, row in enumerate(rows):
+        line = "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        show(line.rstrip() if number else click.style(line.rstrip(), bold=True))
