@@ -4,7 +4,17 @@
 """
 
 from .builder import build_document
-from .rows import MISC, Sentence, Token, Word
+from .heads import has_cycle
+from .rows import KEPT_BLANK, MISC, Sentence, Token, Word
 from .view import WordView
 
-__all__ = ["MISC", "Sentence", "Token", "Word", "WordView", "build_document"]
+__all__ = [
+    "KEPT_BLANK",
+    "MISC",
+    "Sentence",
+    "Token",
+    "Word",
+    "WordView",
+    "build_document",
+    "has_cycle",
+]

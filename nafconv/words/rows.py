@@ -8,6 +8,9 @@ from ..model import Annotation, Features
 MISC = "conllu:misc"
 """On a term, multiword token or empty node: the items of MISC that have no place of their own."""
 
+KEPT_BLANK = "~conllu.row"
+"""On a token of whitespace that came as a word, and stays one."""
+
 RAW_DEPS = "conllu:deps"
 """A DEPS value that is no list of links within its sentence."""
 

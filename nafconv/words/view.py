@@ -8,7 +8,7 @@ from ..report import Code, Report
 from ..tagsets import recognise
 from .enhanced import add_enhanced_graph
 from .heads import assign_heads
-from .rows import MISC, Sentence, Token, Word
+from .rows import KEPT_BLANK, MISC, Sentence, Token, Word
 
 BLANK_TOKEN = Code(
     "blank-token",
@@ -121,7 +121,7 @@ class WordView:
         for annotation in self.document.layers.get("tokens", ()):
             features, id = annotation.features, annotation.id or ""
             form = features.get("form", "")
-            if not form or form.isspace():
+            if not form or (form.isspace() and KEPT_BLANK not in features):
                 self._report.add(BLANK_TOKEN, "token", id, annotation.line)
                 continue
             if features.get("sent") != number or not runs:

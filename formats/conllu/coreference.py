@@ -1,0 +1,252 @@
+"""Coreference chains as CorefUD brackets, whose fields `# global.Entity` declares."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count, groupby
+from typing import NamedTuple
+from urllib.parse import quote, unquote
+
+from nafconv.model import Annotation, Document, Span
+from nafconv.report import Code, Report
+from nafconv.words import Sentence, Word, WordView
+
+from .brackets import Stretch, report_unmatched, term_ids
+from .comments import NEWDOC
+from .names import SPAN_TO_WORDS
+
+MENTION_UNMARKABLE = Code(
+    "mention-unmarkable",
+    "dropped",
+    "a mention has no words, leaves its sentence, or repeats or crosses another",
+    "CorefUD forbids these. Choose a target that holds them, such as NAF.",
+)
+MENTION_HEAD_SUPPLIED = Code(
+    "mention-head-supplied",
+    "derived",
+    "a mention was given the head that CorefUD requires",
+    "Nothing is needed.",
+)
+CHAIN_ID_SUPPLIED = Code(
+    "chain-id-supplied",
+    "derived",
+    "a coreference chain was given an id for its brackets",
+    "Nothing is needed.",
+)
+CHAIN_TYPE_LOST = Code(
+    "chain-type-lost",
+    "dropped",
+    "the declared fields of `Entity=` have no place for a chain's type",
+    "Choose a target that holds it, such as NAF.",
+)
+
+FIELDS = "conllu:entity_fields"
+"""On a document: what its `# global.Entity` declares."""
+EID = "conllu:eid"
+"""On a chain: its id in the brackets. Other fields are features of its spans."""
+
+UNDECLARED = "~conllu.undeclared"
+"""On a document that came with brackets but no `# global.Entity`."""
+
+USUAL_FIELDS = "eid-etype-head-other"
+DECLARATION = re.compile(r"#\s*global\.Entity\s*=\s*(\S+)")
+
+_PART = re.compile(r"(.+)\[([0-9]{1,6})/([0-9]{1,6})\]")
+_PLAIN = re.compile(r"[^-()|\s]*")
+_OWN_TYPE = "naftype:"
+# fmt: off
+_ETYPES = {
+    **{etype: etype for etype in (
+        "person", "place", "organization", "animal", "plant", "object", "substance", "time",
+        "number", "abstract", "event", "other",
+    )},
+    "per": "person", "location": "place", "loc": "place", "gpe": "place", "org": "organization",
+    "organisation": "organization", "date": "time",
+}
+# fmt: on
+
+
+class Mention(NamedTuple):
+    places: list[int]
+    """Of its words among the words and empty nodes of the document."""
+    chain: Annotation
+    span: Span
+
+
+def holds_chains(fields: str) -> bool:
+    """Whether brackets with these fields start with the id of a chain."""
+    return fields.partition("-")[0] in ("eid", "GRP")
+
+
+def add_chains(
+    document: Document,
+    sentences: list[Sentence],
+    nodes: list[Word],
+    stretches: list[Stretch],
+    report: Report,
+) -> list[Mention]:
+    """Add a chain for each id. `GRP` ids start anew with each `# newdoc`."""
+    names = document.features[FIELDS].split("-")
+    openers = {s.words[0] for s in sentences if any(map(NEWDOC.match, s.comments))}
+    scopes = [0] * len(nodes)
+    for place, node in enumerate(nodes if names[0] == "GRP" else ()):
+        scopes[place] = scopes[place - 1] + (node in openers)
+    chains: dict[tuple[int, str], Annotation] = {}
+    mentions = []
+    for places, eid, rest in _join_parts(nodes, stretches, report):
+        values = dict(zip(names[1:], rest.split("-", len(names) - 2), strict=False))
+        etype = values.pop("etype", "")
+        type = etype
+        if values.get("other", "").startswith(_OWN_TYPE):
+            type, etype = (unquote(values.pop("other")[len(_OWN_TYPE) :]),) * 2
+        chain = chains.get((scopes[places[0]], eid))
+        if chain is None:
+            features = {EID: eid, "type": type} if type else {EID: eid}
+            chain = Annotation("coreference", f"co{len(chains) + 1}", features)
+            chains[scopes[places[0]], eid] = chain
+        span = _span([nodes[place] for place in places], values)
+        if etype != chain.get("type"):
+            span.features["conllu:etype"] = etype
+        chain.spans.append(span)
+        mentions.append(Mention(places, chain, span))
+    document.layer("coreferences").extend(chains.values())
+    return mentions
+
+
+def _join_parts(
+    nodes: list[Word], stretches: list[Stretch], report: Report
+) -> list[tuple[list[int], str, str]]:
+    """The places, id and other fields of each mention. `e1[1/2]` and `e1[2/2]` make one."""
+    mentions: list[tuple[list[int], str, str]] = []
+    awaited: defaultdict[tuple[str, int, int], list[list[int]]] = defaultdict(list)
+    for start, last, opening in stretches:
+        id, _, rest = opening.partition("-")
+        part = _PART.fullmatch(id) if id.endswith("]") else None
+        eid, number, total = (part[1], int(part[2]), int(part[3])) if part else (id, 1, 1)
+        if number == 1:
+            mentions.append((places := [], eid, rest))
+        elif awaited[eid, number, total]:
+            places = awaited[eid, number, total].pop()
+        else:
+            report_unmatched(nodes[start], f"({opening}", report)
+            continue
+        places += range(max(start, places[-1] + 1) if places else start, last + 1)
+        if number < total:
+            awaited[eid, number + 1, total].append(places)
+    return mentions
+
+
+def _span(words: list[Word], values: dict[str, str]) -> Span:
+    span = Span(term_ids(words))
+    head = values.get("head", "")
+    if head.isascii() and head.isdigit() and len(head) < 9 and 0 < int(head) <= len(words):
+        span.marks[term_ids([words[int(head) - 1]])[0]] = {"head": "yes"}
+        del values["head"]
+    span.features = {f"conllu:{name}": value for name, value in values.items() if value}
+    return span
+
+
+def mentions_in(view: WordView, nodes: list[Word], report: Report) -> list[Mention]:
+    """The mentions that brackets can mark. Chains that came from brackets are trusted."""
+    place_of = {node: place for place, node in enumerate(nodes)}
+    mentions: list[Mention] = []
+    seen: set[tuple[int, ...]] = set()
+    for chain in view.document.layers.get("coreferences", ()):
+        own: defaultdict[int, list[list[int]]] = defaultdict(list)
+        before = len(mentions)
+        for span in chain.spans:
+            words = view.words_of(span)
+            places = [place_of[word] for word in words]
+            if not words or (EID not in chain and _is_forbidden(words, places, seen, own)):
+                report.add(MENTION_UNMARKABLE, "coreference.span", chain.id, chain.line)
+                continue
+            if term_ids(words) != span.targets or (
+                len(mentions) > before and places < mentions[-1].places
+            ):
+                report.add(SPAN_TO_WORDS, "coreference.span", chain.id, chain.line)
+            seen.add(tuple(places))
+            for place in range(places[0], places[-1] + 1):
+                own[place].append(places)
+            mentions.append(Mention(places, chain, span))
+        if len(mentions) == before:
+            report.add(MENTION_UNMARKABLE, "coreference", chain.id, chain.line)
+    return mentions
+
+
+def _is_forbidden(
+    words: list[Word],
+    places: list[int],
+    seen: set[tuple[int, ...]],
+    own: dict[int, list[list[int]]],
+) -> bool:
+    if words[0].sentence != words[-1].sentence or tuple(places) in seen:
+        return True
+    hull, mine = range(places[0], places[-1] + 1), set(places)
+    for other in {id(other): other for place in hull for other in own.get(place, ())}.values():
+        is_nested = mine.issubset(other) or mine.issuperset(other)
+        both_have_gaps = len(hull) > len(places) and other[-1] - other[0] >= len(other)
+        if both_have_gaps or not (is_nested or mine.isdisjoint(other)):
+            return True
+    return False
+
+
+def chain_ids(mentions: list[Mention], prefix: str, report: Report) -> dict[Annotation, str]:
+    chains = dict.fromkeys(mention.chain for mention in mentions)
+    ids = {c: c[EID] for c in chains if c.get(EID) and _PLAIN.fullmatch(c[EID])}
+    used = set(ids.values())
+    fresh = (id for id in (f"{prefix}e{number}" for number in count(1)) if id not in used)
+    for chain in chains:
+        if chain not in ids:
+            ids[chain] = next(fresh)
+            report.add(CHAIN_ID_SUPPLIED, f"coreference.{EID}", chain.id, chain.line)
+    return ids
+
+
+def stretches_of(
+    nodes: list[Word],
+    mentions: list[Mention],
+    ids: dict[Annotation, str],
+    fields: str,
+    report: Report,
+) -> Iterator[Stretch]:
+    names = fields.split("-")[1:]
+    for mention in mentions:
+        values = _values(mention, [nodes[place] for place in mention.places], names, report)
+        rest = "-".join(["", *values]).rstrip("-")
+        places, eid = mention.places, ids[mention.chain]
+        if places[-1] - places[0] < len(places):
+            yield Stretch(places[0], places[-1], eid + rest)
+            continue
+        runs = groupby(enumerate(places), lambda entry: entry[1] - entry[0])
+        parts = [[place for _, place in run] for _, run in runs]
+        for number, part in enumerate(parts, 1):
+            yield Stretch(part[0], part[-1], f"{eid}[{number}/{len(parts)}]{rest}")
+
+
+def _values(mention: Mention, words: list[Word], names: list[str], report: Report) -> list[str]:
+    _, chain, span = mention
+    values = {name: span.features.get(f"conllu:{name}", "") for name in names}
+    type = span.features.get("conllu:etype", chain.get("type"))
+    is_own = EID in chain and _PLAIN.fullmatch(type) and type.lower() != "entity"
+    values["etype"] = type if is_own else _ETYPES.get(type.lower(), "")
+    if values["etype"] != type and values.get("other") == "":
+        values["other"] = _OWN_TYPE + quote(type, "", errors="replace").replace("-", "%2D")
+    elif values["etype"] != type or (type and "etype" not in names):
+        report.add(CHAIN_TYPE_LOST, "coreference.type", chain.id, chain.line)
+    if values.get("head") == "":
+        values["head"] = _head(mention, words, report)
+    return [values[name] for name in names]
+
+
+def _head(mention: Mention, words: list[Word], report: Report) -> str:
+    """The place of the word marked as head, or else of the first whose own head is outside."""
+    marked = mention.span.head
+    for number, word in enumerate(words, 1):
+        if word.term is not None and word.term.id == marked:
+            return str(number)
+    report.add(MENTION_HEAD_SUPPLIED, "coreference.span", mention.chain.id, mention.chain.line)
+    inside = {word.id for word in words}
+    outward = (
+        n for n, w in enumerate(words, 1) if w.head is not None and str(w.head) not in inside
+    )
+    return str(next(outward, 1))

@@ -1,0 +1,131 @@
+"""Ids of documents, sentences and chains that are unique within one output file."""
+
+import re
+from pathlib import PurePath
+from unicodedata import normalize
+
+from nafconv.model import Annotation, Document
+from nafconv.registry import COMPRESSIONS, by_extension
+from nafconv.report import Code, Report
+from nafconv.words import MISC, Sentence, Word
+
+from .comments import NEWDOC, add_opening, wants_id
+from .escapes import one_line
+
+ID_SUPPLIED = Code(
+    "sent-id-supplied",
+    "derived",
+    "a sentence was given a `sent_id`",
+    "Nothing is needed.",
+)
+ID_CHANGED = Code(
+    "id-made-unique",
+    "repaired",
+    "an id was already used in the file, or is not allowed there, and was changed",
+    "Nothing is needed. A sentence keeps its old id in the comment `orig_sent_id`.",
+)
+NEWDOC_SUPPLIED = Code(
+    "newdoc-supplied",
+    "derived",
+    "a document was given a `# newdoc` comment",
+    "Nothing is needed.",
+)
+
+
+class Unique:
+    """Hands out each id once. A repeated one gets a number."""
+
+    def __init__(self, separator: str) -> None:
+        self._separator = separator
+        self._uses: dict[str, int] = {}
+
+    def claim(self, wanted: str) -> str:
+        id = wanted
+        while id in self._uses:
+            self._uses[wanted] += 1
+            id = f"{wanted}{self._separator}{self._uses[wanted]}"
+        self._uses[id] = 1
+        return id
+
+
+class Identifiers:
+    def __init__(self, joined: bool, ud: bool, report: Report) -> None:
+        self._joined, self._ud, self._report = joined, ud, report
+        self._documents, self._sentences, self._chains = Unique("-"), Unique("-"), Unique("x")
+        self._count = 0
+
+    @property
+    def chain_prefix(self) -> str:
+        return f"d{self._count}." if self._joined else ""
+
+    def name_sentences(self, document: Document, sentences: list[Sentence]) -> None:
+        self._count += 1
+        prefix = f"{self._open(document, sentences[0])}-" if self._joined else ""
+        for sentence in sentences:
+            if sentence.id:
+                self._check(sentence)
+        for number, sentence in enumerate(sentences, 1):
+            if not sentence.id and (self._joined or self._ud or wants_id(sentence)):
+                sentence.id = self._sentences.claim(f"{prefix}{number}")
+                self._report.add(ID_SUPPLIED, "sentence")
+
+    def _check(self, sentence: Sentence) -> None:
+        id = _token(sentence.id) if self._ud else one_line(sentence.id).strip()
+        if self._joined or self._ud:
+            id = self._sentences.claim(id)
+        if id != sentence.id:
+            self._report.add(ID_CHANGED, "sentence", sentence.id, detail=id)
+            old = f"# orig_sent_id = {one_line(sentence.id)}"
+            sentence.comments = [*sentence.comments, normalize("NFC", old)]
+            sentence.id = id
+
+    def _open(self, document: Document, first: Sentence) -> str:
+        """Make sure that the document starts with `# newdoc`. Returns its id."""
+        own = next(filter(None, map(NEWDOC.match, first.comments)), None)
+        wanted = (own and own[1].strip()) or _stem(document.name) or f"doc{self._count}"
+        id = self._documents.claim(_token(wanted))
+        comment = f"# newdoc id = {id}"
+        if own is None:
+            add_opening(first, comment)
+            self._report.add(NEWDOC_SUPPLIED, "sentence.comments", id)
+        elif own[1].strip() and id != _token(wanted):
+            first.comments = [comment if line == own.string else line for line in first.comments]
+            self._report.add(ID_CHANGED, "sentence.comments", wanted, detail=id)
+        return id
+
+    def separate_chains(self, ids: dict[Annotation, str], nodes: list[Word]) -> None:
+        """Rename the chains whose ids an earlier document used, also where MISC refers to them."""
+        if not self._joined:
+            return
+        own = (id for id in dict.fromkeys(ids.values()) if not id.startswith(self.chain_prefix))
+        renamed = {id: new for id in own if (new := self._chains.claim(id)) != id}
+        for chain, id in ids.items():
+            if id in renamed:
+                ids[chain] = renamed[id]
+                self._report.add(ID_CHANGED, "coreference", id, detail=renamed[id])
+
+        def rename(item: re.Match[str]) -> str:
+            return re.sub(r"(?<=[=<,])[^<,:]+", lambda id: renamed.get(id[0], id[0]), item[0])
+
+        for node in nodes if renamed else ():
+            misc = re.sub(r"\b(?:Bridge|SplitAnte)=[^|]*", rename, node.misc)
+            if misc != node.misc:
+                node.misc = misc
+                self._report.add(ID_CHANGED, f"term.{MISC}")
+
+
+def _token(id: str) -> str:
+    """Without whitespace, and with at most the one slash that UD allows."""
+    id = re.sub(r"\s+", "_", normalize("NFC", one_line(id).strip()))
+    return (id.replace("/", "_") if id.count("/") > 1 else id) or "_"
+
+
+def _stem(name: str | None) -> str:
+    if not name or name.startswith("<"):
+        return ""
+    stem = PurePath(name).name
+    row = by_extension(stem)
+    for ending in (*COMPRESSIONS, *(row.extensions if row else ())):
+        if stem.lower().endswith(ending):
+            stem = stem[: -len(ending)]
+    return stem

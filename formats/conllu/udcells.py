@@ -1,0 +1,161 @@
+"""Cells and comments in the form that the UD validator requires."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from unicodedata import is_normalized, normalize
+
+from nafconv.report import Code, Report
+from nafconv.tagsets import LETTER_OF_UPOS
+from nafconv.words import MISC, Sentence, Token, Word
+
+from . import comments
+from .columns import Row, annotation_of, rows_of, surface_row
+from .escapes import encodable, escape
+from .misc import with_item
+
+VALUE_REPLACED = Code(
+    "ud-value-replaced",
+    "derived",
+    "a value that UD does not allow, or a missing UPOS, was replaced",
+    "Nothing is needed. MISC has any original, as `OrigForm`, `OrigFeats` and so on.",
+)
+ORIGINAL_IN_MISC = Code(
+    "ud-original-in-misc",
+    "derived",
+    "an original value was added to MISC",
+    "Nothing is needed.",
+)
+COMMENT_REPLACED = Code(
+    "ud-comment-replaced",
+    "derived",
+    "a comment that UD does not allow was put in NFC, or renamed with `orig_`",
+    "Nothing is needed.",
+)
+SPACE_SUPPLIED = Code(
+    "ud-space-supplied",
+    "derived",
+    "the text was changed where UD needs a space, or a form in NFC",
+    "Leave out --ud to keep the text as it is.",
+)
+
+_FEATURE = re.compile(r"([A-Z][A-Za-z0-9]*(?:\[[a-z0-9]+\])?)=(.+)")
+_VALUE = re.compile(r"[A-Z0-9][A-Za-z0-9]*")
+_ONCE = ("Lang", "Translit", "LTranslit", "Gloss", "LId", "LDeriv", "Ref")
+_RESERVED = re.compile(r"#\s*(?:sent_id|text\s*=)")
+_SUBJECTS = {"Head": "dependency", "Deprel": "dependency.rfunc", "Deps": "enhanced_dependency"}
+
+
+class Changes:
+    """Reports each change to a cell, and keeps the original in MISC."""
+
+    def __init__(self, report: Report) -> None:
+        self.report = report
+
+    def note(self, row: Row, column: str, original: str, code: Code = VALUE_REPLACED) -> None:
+        annotation = annotation_of(row)
+        kind, id = (annotation.kind, annotation.id) if annotation else ("term", None)
+        subject = _SUBJECTS.get(column) or f"{kind}.{column.lower()}"
+        self.report.add(code, subject, id, annotation.line if annotation else None, original)
+        if original:
+            row.misc = with_item(row.misc, f"Orig{column}={escape(original)}")
+            # A later word of a term that has something of its own reads back as a term.
+            self.report.add(ORIGINAL_IN_MISC, f"{kind}.{MISC}" if annotation else kind, id)
+
+
+def tidy_cells(sentence: Sentence, changes: Changes) -> None:
+    for row in rows_of(sentence):
+        if row.misc and (misc := "|".join(_valid_items(row.misc))) != row.misc:
+            row.misc, original = misc, row.misc
+            changes.note(row, "Misc", original)
+        if isinstance(row, Word):
+            _tidy_word(row, changes)
+    for token in sentence.tokens:
+        _tidy_token(token, changes)
+
+
+def _tidy_word(word: Word, changes: Changes) -> None:
+    is_empty_node = "." in word.id
+    upos = word.upos if word.upos in LETTER_OF_UPOS or (is_empty_node and not word.upos) else "X"
+    if word.part_of is not None:
+        word.upos = upos
+    for column, value in (
+        ("Form", _spaced(word.form, " ") or ("" if is_empty_node else "_")),
+        ("Lemma", _spaced(word.lemma, " ")),
+        ("Upos", upos),
+        ("Xpos", _spaced(word.xpos, "_")),
+        ("Feats", _valid_feats(word.feats)),
+    ):
+        if (original := getattr(word, column.lower())) != value:
+            changes.note(word, column, original)
+            setattr(word, column.lower(), value)
+
+
+def _tidy_token(token: Token, changes: Changes) -> None:
+    row = surface_row(token)
+    form = row.form if isinstance(row, Word) else _spaced(token.form, "") or "_"
+    if form != token.form:
+        if row is token:
+            changes.note(token, "Form", token.form)
+        token.form = form
+        _report_text(token, changes.report)
+
+
+def _spaced(value: str, space: str) -> str:
+    """In NFC, without whitespace at the ends, and with none inside but single spaces if any."""
+    tidy = re.sub(r"\s\s+|[\t\n\r]" if space == " " else r"\s+", space, value.strip())
+    return normalize("NFC", encodable(tidy))
+
+
+def _valid_feats(feats: str) -> str:
+    values: dict[str, set[str]] = {}
+    for match in filter(None, map(_FEATURE.fullmatch, feats.split("|"))):
+        if all(map(_VALUE.fullmatch, own := match[2].split(","))):
+            values.setdefault(match[1], set()).update(own)
+    items = (f"{name}={','.join(sorted(sorted(v), key=str.lower))}" for name, v in values.items())
+    return "|".join(sorted(items, key=str.lower))
+
+
+def _valid_items(misc: str) -> Iterator[str]:
+    seen = set()
+    for item in _spaced(misc, " ").split("|"):
+        key = item.partition("=")[0]
+        if not key.endswith("SpaceAfter") or key == "CorrectSpaceAfter":
+            if key not in seen or key not in _ONCE:
+                yield item
+            seen.add(key)
+
+
+def tidy_spaces(sentences: list[Sentence], report: Report) -> None:
+    """Part tokens where a paragraph starts, or where they would not be in NFC together."""
+    tokens = (token for sentence in sentences for token in sentence.tokens)
+    for token, following in pairwise(tokens):
+        if not token.space_after:
+            together = token.form + following.form
+            if following.starts_paragraph or not is_normalized("NFC", together):
+                token.space_after = " "
+                _report_text(token, report)
+
+
+def _report_text(token: Token, report: Report) -> None:
+    id = token.annotation.id if token.annotation else None
+    report.add(SPACE_SUPPLIED, "document.text", id)
+    report.add(SPACE_SUPPLIED, "token", id)
+
+
+def tidy_comments(sentence: Sentence, report: Report) -> None:
+    tidy = []
+    breaks = set()
+    for comment in sentence.comments:
+        kind = next((k for k in (comments.NEWDOC, comments.NEWPAR) if k.match(comment)), None)
+        if _RESERVED.match(comment) or (kind and kind in breaks):
+            comment = f"# orig_{comment[1:].lstrip()}"
+        breaks.add(kind)
+        tidy.append(normalize("NFC", comment))
+    if tidy != list(sentence.comments):
+        report.add(COMMENT_REPLACED, "sentence.comments", sentence.id)
+    sentence.comments = tidy
+    for hint in (comments.ID_SPELLING, comments.TEXT_SPELLING):
+        if not re.fullmatch(r"# *\w+ *= *\n", sentence.features.get(hint, "")):
+            sentence.features.pop(hint, None)
+    comments.require_id_and_text(sentence)

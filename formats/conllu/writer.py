@@ -1,0 +1,196 @@
+"""From documents to CoNLL-U."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from nafconv.model import Document
+from nafconv.report import Code, Report
+from nafconv.target import Target
+from nafconv.words import Sentence, Token, WordView
+
+from . import columns, coreference, names, udcells, udtree
+from .brackets import bracket_items
+from .columns import STANDARD, Row
+from .comments import add_opening, comment_lines
+from .escapes import LOOSE, escape
+from .graph import add_other_heads, restore_heads
+from .identifiers import Identifiers
+from .losses import count_losses
+from .misc import Slots, Spelling, fill, with_item
+from .reader import HEADS_AS_READ, LAST_COMMENTS
+from .spacing import AFTER, NO_SPACE, spacing_items
+from .table import Table
+from .terms import part_items
+
+COLUMNS_CHANGED = Code(
+    "columns-changed",
+    "derived",
+    "the file has other columns than the document came with; cells without one are in MISC",
+    "Nothing is needed.",
+)
+FIELDS_DECLARED = Code(
+    "entity-fields-declared",
+    "derived",
+    "`# global.Entity` was added, to declare the fields of the brackets",
+    "Nothing is needed.",
+)
+LAST_COMMENTS_DROPPED = Code(
+    "last-comments-dropped",
+    "dropped",
+    "comments after the last sentence of a document have no place here",
+    "Write the document to a file of its own, without --ud.",
+)
+
+
+def write(document: Document, target: Target, report: Report, ud: bool = False) -> None:
+    write_all([document], target, report, ud)
+
+
+def write_all(
+    documents: Iterable[Document], target: Target, report: Report, ud: bool = False
+) -> None:
+    """Several documents are joined with `# newdoc`, and their ids are made unique."""
+    documents = iter(documents)
+    first = list(islice(documents, 2))
+    output = Output(report, ud, joined=len(first) > 1)
+    for document in chain(first, documents):
+        blocks = output.blocks(document)
+        while batch := list(islice(blocks, 256)):
+            target.write("".join(batch).encode())
+
+
+class Output:
+    """One file, and what its documents must agree on."""
+
+    def __init__(self, report: Report, ud: bool, joined: bool = False) -> None:
+        self._report, self._ud, self._joined = report, ud, joined
+        self._identifiers = Identifiers(joined, ud, report)
+        self._columns: tuple[str, ...] = ()
+        self._entity_fields = ""
+
+    def blocks(self, document: Document) -> Iterator[str]:
+        """The text of a document, a sentence at a time."""
+        view = WordView(document, self._report)
+        count_losses(view, self._report)
+        sentences = view.sentences
+        if sentences:
+            self._finish_rows(view)
+        opening = [] if self._columns else self._choose_columns(document, sentences)
+        table = Table(self._columns, LOOSE in document.features, self._ud, self._report)
+        self._move_cells(document, sentences)
+        yield table.comments(opening)
+        for number, sentence in enumerate(sentences):
+            comments = table.comments(comment_lines(sentence, is_first=not number))
+            yield f"{comments}{table.rows(sentence)}\n"
+        if last := document.features.get(LAST_COMMENTS):
+            if self._ud or self._joined:
+                self._report.add(LAST_COMMENTS_DROPPED, f"document.{LAST_COMMENTS}")
+            else:
+                yield table.comments(last.split("\n"))
+
+    def _finish_rows(self, view: WordView) -> None:
+        sentences = view.sentences
+        if HEADS_AS_READ in view.document.features and not self._ud:
+            restore_heads(view)
+        add_other_heads(sentences, not self._ud, self._report)
+        self._identifiers.name_sentences(view.document, sentences)
+        made = self._entity_items(view)
+        if self._ud:
+            self._conform(sentences)
+        made |= spacing_items(sentences) | part_items(sentences)
+        last = None if self._joined else columns.surface_row(sentences[-1].tokens[-1])
+
+        def is_valid(row: Row, spelling: Spelling) -> bool:
+            agrees = spelling.made is None or (spelling.made == NO_SPACE) == (
+                spelling.spelt == NO_SPACE
+            )
+            return spelling.slot != AFTER or agrees or row is last
+
+        fill(sentences, made, is_valid if self._ud else None)
+
+    def _conform(self, sentences: list[Sentence]) -> None:
+        changes = udcells.Changes(self._report)
+        # A file has enhanced graphs everywhere or nowhere, and a later document may bring one.
+        is_enhanced = self._joined or any(
+            sentence.empty_nodes or any(word.deps for word in sentence.words)
+            for sentence in sentences
+        )
+        for sentence in sentences:
+            udcells.tidy_cells(sentence, changes)
+            udcells.tidy_comments(sentence, self._report)
+            udtree.make_tree(sentence, changes)
+            if is_enhanced:
+                udtree.make_graph(sentence, changes, self._report)
+        udcells.tidy_spaces(sentences, self._report)
+
+    def _entity_items(self, view: WordView) -> Slots:
+        document, sentences, report = view.document, view.sentences, self._report
+        entities, chains = document.layers.get("entities"), document.layers.get("coreferences")
+        style = names.Style.of(document)
+        if not (entities or chains or style.outside):
+            return {}
+        nodes = [node for sentence in sentences for node in columns.nodes_of(sentence)]
+        if style.scheme == names.BRACKETS:
+            if not chains and all(names.fits_brackets(e.get("type")) for e in entities or ()):
+                return names.bracketed_name_items(nodes, names.names_in(view, style, report))
+            style = names.Style()
+        made = names.tag_items(sentences, style, names.names_in(view, style, report))
+        if mentions := coreference.mentions_in(view, nodes, report):
+            fields = self._declare_fields(document, sentences)
+            ids = coreference.chain_ids(mentions, self._identifiers.chain_prefix, report)
+            if not fields.startswith("GRP"):
+                self._identifiers.separate_chains(ids, nodes)
+            stretches = coreference.stretches_of(nodes, mentions, ids, fields, report)
+            made["entity"] = bracket_items(nodes, stretches)
+        return made
+
+    def _declare_fields(self, document: Document, sentences: list[Sentence]) -> str:
+        fields = document.features.get(coreference.FIELDS, "")
+        if not coreference.holds_chains(fields):
+            fields = coreference.USUAL_FIELDS
+        comments = (comment for sentence in sentences for comment in sentence.comments)
+        is_declared = fields == self._entity_fields or any(
+            match[1] == fields for match in map(coreference.DECLARATION.match, comments) if match
+        )
+        if not is_declared and (self._ud or coreference.UNDECLARED not in document.features):
+            add_opening(sentences[0], f"# global.Entity = {fields}")
+            self._report.add(FIELDS_DECLARED, "sentence.comments")
+        if fields != document.features.get(coreference.FIELDS):
+            self._report.add(FIELDS_DECLARED, f"document.{coreference.FIELDS}")
+        self._entity_fields = fields
+        return fields
+
+    def _choose_columns(self, document: Document, sentences: list[Sentence]) -> list[str]:
+        """Fix the columns by the first document. Returns the line that declares them, if any."""
+        self._columns = own = columns.columns_of(document)
+        if self._ud:
+            self._columns = STANDARD
+        elif missing := [at for at, name in enumerate(STANDARD) if name not in own]:
+            table = Table(STANDARD, True, False, Report())
+            rows = (table.cells(row) for s in sentences for row in columns.rows_of(s))
+            if self._joined or any(_fills(cells, missing) for cells in rows):
+                self._columns = (*STANDARD, *columns.extra_columns(own))
+        if self._columns != own:
+            self._report.add(COLUMNS_CHANGED, f"document.{columns.DECLARATION}")
+            return [] if self._columns == STANDARD else [columns.declare(self._columns)]
+        declaration = document.features.get(columns.DECLARATION, "")
+        return [declaration] if columns.declared_in(declaration) else []
+
+    def _move_cells(self, document: Document, sentences: list[Sentence]) -> None:
+        """Put into MISC the cells for which this file has no column, or UD no place."""
+        homeless = [name for name in columns.columns_of(document) if name not in self._columns]
+        homeless += STANDARD if self._ud else ()
+        for sentence in sentences if homeless else ():
+            for row in columns.rows_of(sentence):
+                annotation = columns.annotation_of(row)
+                for name in homeless if annotation else ():
+                    assert annotation is not None
+                    value = annotation.get(columns.feature_of(name))
+                    if value and not (isinstance(row, Token) and value == "Typo=Yes"):
+                        row.misc = with_item(row.misc, f"{name}={escape(value)}")
+                        self._report.add(COLUMNS_CHANGED, annotation.kind, annotation.id)
+
+
+def _fills(cells: list[str], places: list[int]) -> bool:
+    """Whether a row has something to say in one of these columns."""
+    return any(not cells[at].isdigit() if at == columns.ID else cells[at] != "_" for at in places)
