@@ -1,7 +1,10 @@
 """The second half of every conversion: from documents to a staged and checked target."""
 
+import gc
 import os
+from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +12,7 @@ from . import registry
 from .errors import NafconvError, StrictError, UsageError
 from .model import Document
 from .options import Options, among
-from .reading import SEVERAL_DOCUMENTS, documents_in, peek, working_on
+from .reading import SEVERAL_DOCUMENTS, documents_in, only, peek, working_on
 from .registry import UNKNOWN_FORMAT, Format
 from .report import Code, Report
 from .source import Source
@@ -126,15 +129,13 @@ class Writer(NamedTuple):
             self.format.load().write_all(passing, target, report, **self.options)
             self._refuse_losses(report, target.name)
             if self.verify:
-                self._verify(target)
+                self._verify_joined(target)
         return report
 
     def _passing(
         self, documents: Iterable[Document], target: Target, report: Report
     ) -> Iterator[Document]:
         """Collect each document's report, and verify it alone while it is at hand."""
-        import gc
-
         for document in documents:
             report.extend(document.report)
             if self.verify:
@@ -148,29 +149,35 @@ class Writer(NamedTuple):
         if self.strict and report.count("dropped"):
             raise StrictError.refusing(report, name)
 
-    def _verify(
-        self, target: Target, original: Document | None = None, written: Report | None = None
-    ) -> None:
-        """Read the output back, and compare it with the original if there is a single one."""
-        try:
-            with target.preview() as path:
-                source = Source(path, name=target.name)
-                if not self.format.reads:
-                    self.format.load().verify(source, **self.options)
-                    return
-                options = among({"split": original is None}, self.format.read_options)
-                differences = []
-                for document in documents_in(source, self.format, options, Report()):
-                    if original is not None and written is not None:
-                        from .comparison import unreported
+    def _verify(self, target: Target, original: Document, written: Report) -> None:
+        from .comparison import unreported
 
-                        differences += unreported(original, document, written)
-        except NafconvError as error:
-            if error.code.name in ("disk-full", "unwritable"):
-                raise
-            cause = f"nothing written, since the output does not read back: {error}"
-            raise NafconvError(VERIFY_FAILED, cause) from error
+        with self._reading_back(target, {}) as documents:
+            if documents is None:
+                return
+            differences = unreported(original, only(documents, target.name), written)
         if differences:
             shown = "; ".join(map(str, differences[:_DIFFERENCES_SHOWN]))
-            cause = f"nothing written, since {len(differences)} × the output differs unreported"
+            cause = f"nothing written: the output has {len(differences)} unreported difference(s)"
             raise NafconvError(VERIFY_FAILED, f"{cause}: {shown}")
+
+    def _verify_joined(self, target: Target) -> None:
+        """The documents were compared one by one. The whole must still read to its end."""
+        with self._reading_back(target, {"split": True}) as documents:
+            deque(documents or (), maxlen=0)
+
+    @contextmanager
+    def _reading_back(self, target: Target, wishes: Options) -> Iterator[Iterator[Document] | None]:
+        """The output's documents; or None, after the format's own check, if it is never read."""
+        with target.preview() as path:
+            source = Source(path, name=target.name)
+            try:
+                if self.format.reads:
+                    options = among(wishes, self.format.read_options)
+                    yield documents_in(source, self.format, options, Report())
+                else:
+                    self.format.load().verify(source, **self.options)
+                    yield None
+            except NafconvError as error:
+                cause = f"nothing written: the output does not read back: {error}"
+                raise NafconvError(VERIFY_FAILED, cause) from error

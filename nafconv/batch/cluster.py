@@ -1,5 +1,6 @@
 """A Dask cluster as executor. Workers read and write the same paths as the command does."""
 
+import logging
 import os
 import queue
 import time
@@ -29,6 +30,9 @@ class Cluster:
         except ImportError:
             cause = "--scheduler needs Dask: pip install 'nafconv[dask]'"
             raise UsageError(CLUSTER_FAILED, cause) from None
+        if not os.environ.get("NAFCONV_DEBUG"):
+            # Each failure that it would log, with a traceback, reaches us as an exception too.
+            logging.getLogger("distributed").setLevel(logging.CRITICAL)
         self._dask: Any = distributed
         self._address = address
         self._notify = notify

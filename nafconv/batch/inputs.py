@@ -188,7 +188,7 @@ class Finder:
         try:
             for member in unpack(archive, folder):
                 parts = member.name.split("/")
-                if any(_is_hidden(part) for part in parts if part not in (".", "..")):
+                if member.error is None and any(map(_is_hidden, parts)):
                     self.skipped += 1
                     continue
                 name, below = f"{archive}/{member.name}", os.path.join(relative, *parts)

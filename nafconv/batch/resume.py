@@ -89,6 +89,10 @@ class Journal:
             self._file.write(f"\n{line}".encode())
 
 
+def journals_in(workspace: Path) -> list[Path]:
+    return list(workspace.glob("*.jsonl"))
+
+
 @cache
 def _worker_name(process: int, thread: int) -> str:
     """Random, because workers on different machines may have the same ids."""
@@ -98,15 +102,12 @@ def _worker_name(process: int, thread: int) -> str:
 class State:
     """The latest record for each output, indexed on disk since there may be millions."""
 
-    def __init__(self, folder: Path) -> None:
-        self._path = folder / STATE_FILE
+    def __init__(self, *paths: Path) -> None:
         self._index = sqlite3.connect("")
         self._index.execute("CREATE TABLE records (output BLOB PRIMARY KEY, line BLOB)")
-        self.load(self._path)
-
-    def load(self, path: Path) -> None:
-        with suppress(FileNotFoundError), path.open("rb") as lines:
-            self._index.executemany("REPLACE INTO records VALUES (?, ?)", _sound(lines))
+        for path in paths:
+            with suppress(FileNotFoundError), path.open("rb") as lines:
+                self._index.executemany("REPLACE INTO records VALUES (?, ?)", _sound(lines))
 
     def get(self, output: str) -> Record | None:
         query = "SELECT line FROM records WHERE output = ?"
@@ -114,8 +115,8 @@ class State:
             return _record(line)
         return None
 
-    def save(self, staging: Path) -> None:
-        with Target(self._path, staging=staging) as target:
+    def save(self, path: Path, staging: Path) -> None:
+        with Target(path, staging=staging) as target:
             for (line,) in self._index.execute("SELECT line FROM records ORDER BY output"):
                 target.write(line + b"\n")
             target.commit()
@@ -160,15 +161,15 @@ def workspace_in(folder: Path) -> Iterator[Path]:
 
 def _retire(workspace: Path) -> None:
     """Merge a workspace's journals into the state, and remove it."""
-    journals = list(workspace.glob("*.jsonl"))
+    journals, path = journals_in(workspace), workspace.with_name(STATE_FILE)
     for archive in workspace.glob("archive-*"):
         shutil.rmtree(archive, ignore_errors=True)  # First, in case the disk is full.
     try:
         if journals:
-            with closing(State(workspace.parent)) as state:
-                for journal in journals:
-                    state.load(journal)
-                state.save(workspace)
+            with closing(State(path, *journals)) as state:
+                state.save(path, workspace)
+        # A cluster's workers cannot be halted, but can be kept from adding more.
+        workspace = workspace.rename(f"{workspace}-ended")
     except (NafconvError, OSError, sqlite3.OperationalError):
         return  # The journals stay, for a run that has room to merge them.
     shutil.rmtree(workspace, ignore_errors=True)

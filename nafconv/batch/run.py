@@ -20,7 +20,7 @@ from .inputs import Finder, Scratch
 from .job import Job, Order, Task, converted
 from .outcomes import Outcome, Results
 from .plan import Plan
-from .resume import State, workspace_in
+from .resume import STATE_FILE, State, journals_in, workspace_in
 
 _FULL_DISK_PATIENCE = 100
 """Files in a row that may find no room. The first are the largest, and smaller ones may fit."""
@@ -50,6 +50,7 @@ class Batch:
         self._observer = observer
         self._reserved = reserved
         self._plan = Plan()
+        self._handed_out: dict[int, Task] = {}
         self.results = Results(self._plan.outcomes)
 
     def close(self) -> None:
@@ -67,6 +68,8 @@ class Batch:
                 if resume:
                     self._reuse(folder)
                 self._execute(Order(job, folder, workspace, []), jobs, scheduler)
+            if self._handed_out:
+                self._settle_from_journals(workspace)
 
     def into_file(self, destination: Writable) -> None:
         with closing(Scratch()) as scratch, Target(destination) as target:
@@ -93,6 +96,7 @@ class Batch:
 
     def _settle(self, task: Task, outcome: Outcome) -> None:
         self._plan.settle(task, outcome)
+        self._handed_out.pop(task.number, None)
         self._observer.advance(outcome, task.size)
 
     def _notify(self, incident: str) -> None:
@@ -102,7 +106,7 @@ class Batch:
     def _reuse(self, folder: Path) -> None:
         """Settle the tasks that an earlier run did in the same way, and checked as well."""
         settings, checks = self._job.settings(), set(self._job.checks)
-        with closing(State(folder)) as state:
+        with closing(State(folder / STATE_FILE)) as state:
             for task in self._plan.in_order():
                 record = state.get(task.output)
                 if record is None or record.settings != settings or checks - set(record.checks):
@@ -119,16 +123,27 @@ class Batch:
         if self._job.from_format is not None:
             registry.by_name(self._job.from_format).load()
         self._observer.begin(count, size)
-        tasks = (self._plan.complete(task, self._job) for task in self._plan.open_tasks())
         jobs = min(jobs or executors.cores(), count)
         without_room = 0
         with closing(executors.start(jobs, scheduler, self._notify)) as executor:
-            for task, outcome in dispatch(executor, blank, tasks, size, self._notify):
+            for task, outcome in dispatch(executor, blank, self._hand_out(), size, self._notify):
                 self._settle(task, outcome)
                 is_full = outcome.error is not None and outcome.error.code == DISK_FULL
                 without_room = without_room + 1 if is_full else 0
                 if without_room == _FULL_DISK_PATIENCE:
                     raise NafconvError(DISK_FULL, "stopped: the disk is full", str(blank.folder))
+
+    def _hand_out(self) -> Iterator[Task]:
+        for task in self._plan.open_tasks():
+            self._handed_out[task.number] = task
+            yield self._plan.complete(task, self._job)
+
+    def _settle_from_journals(self, workspace: Path) -> None:
+        """Count what workers had finished, but not yet told of, when the run was stopped."""
+        with closing(State(*journals_in(workspace))) as finished:
+            for task in self._handed_out.values():
+                if (record := finished.get(task.output)) is not None:
+                    self._plan.settle(task, converted(task, record))
 
     def _join(self, target: Target) -> None:
         """Write the documents of all inputs that can be read, in order."""

@@ -1,6 +1,12 @@
 """The command line. Each command is a module with a `command`, imported only when it is run."""
 
+import atexit
+import gc
 import importlib
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -11,12 +17,38 @@ from .console import INTERRUPTED, exit_status, print_error, say
 
 __all__ = ["main"]
 
-_COMMANDS = ("convert", "annotate", "validate", "diff", "merge", "info", "view", "formats")
+_COMMANDS = {
+    "convert": "Convert files, folders and archives to another format.",
+    "annotate": "Annotate text with spaCy or Stanza.",
+    "validate": "Check files for faults, also those that a DTD misses.",
+    "diff": "Compare what two files say, whatever their formats.",
+    "merge": "Combine annotations of one text.",
+    "info": "Summarise a file or a corpus.",
+    "view": "Show a document as a web page.",
+    "formats": "List the formats, and the layers that each can hold.",
+}
+
+
+@contextmanager
+def _terminating_like_ctrl_c() -> Iterator[None]:
+    """Stop cleanly on SIGTERM too, which is how job queues say that time is up."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in _COMMANDS:
@@ -31,7 +63,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         """Run a command, and end any failure with one line and the right exit status."""
         try:
-            return super().invoke(ctx)
+            with _terminating_like_ctrl_c():
+                return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except KeyboardInterrupt:
@@ -57,3 +90,5 @@ def main() -> None:
     Exit status: 0 done; 1 an input failed, is invalid, or differs;
     2 wrong usage; 3 refused by --strict.
     """
+    # A last collection of garbage would take a tenth of a small conversion's time.
+    atexit.register(gc.freeze)

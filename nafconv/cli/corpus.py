@@ -1,11 +1,8 @@
 """`nafconv convert` for many inputs: running the batch, and summing it up."""
 
-import signal
 import sys
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 from .. import options, registry
 from ..batch.job import Job
@@ -29,7 +26,7 @@ def convert_corpus(request: Request, into_folder: bool) -> int:
     watching = sys.stderr.isatty() and not request.quiet
     observer = ProgressBar() if watching else Messages()
     with closing(Batch(request.inputs, job, observer, request.report_path)) as batch:
-        with closing(observer), _terminating_like_ctrl_c():
+        with closing(observer):
             if request.output and into_folder:
                 batch.into_folder(request.output, request.jobs, request.scheduler, request.resume)
             else:
@@ -63,19 +60,6 @@ def _job(request: Request, into_folder: bool) -> Job:
     writer.check()
     encoding = request.encoding and checked_encoding(request.encoding)
     return Job(writer, request.from_format, encoding, reading)
-
-
-@contextmanager
-def _terminating_like_ctrl_c() -> Iterator[None]:
-    """Stop cleanly on SIGTERM too, which is how job queues say that time is up."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
 def _summary(results: Results, seconds: float) -> str:

@@ -1,0 +1,1 @@
+from tests.commands import scratch  # noqa: F401
