@@ -9,7 +9,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from .api import convert, read, read_all, write
+    from .api import convert, read, read_all, write, write_all
     from .comparison import diff
     from .errors import NafconvError, StrictError
     from .merging import merge
@@ -32,11 +32,12 @@ __all__ = [
     "read_all",
     "validate",
     "write",
+    "write_all",
 ]
 
 # Names load on first use, so that a command pays only for what it needs.
 _MODULES = {
-    "api": ("convert", "read", "read_all", "write"),
+    "api": ("convert", "read", "read_all", "write", "write_all"),
     "comparison": ("diff",),
     "errors": ("NafconvError", "StrictError"),
     "merging": ("merge",),

@@ -29,8 +29,9 @@ class NafconvError(Exception):
         self.column = column
 
     def __str__(self) -> str:
-        line, column = self.line and f"line {self.line}", self.column and f"column {self.column}"
-        place = ", ".join(filter(None, [self.file, line, column]))
+        numbers = {"line": self.line, "column": self.column}
+        parts = [self.file, *(f"{name} {number}" for name, number in numbers.items() if number)]
+        place = ", ".join(filter(None, parts))
         return f"{place}{': ' if place else ''}{self.cause} [{self.code.name}]"
 
 

@@ -117,6 +117,15 @@ def walk(annotations: Iterable[Annotation]) -> Iterator[Annotation]:
             pending.pop()
 
 
+def flatten(layers: Iterable[list[Annotation]]) -> list[Annotation]:
+    """All annotations in some layers, level by level: quicker than `walk`."""
+    flat = [annotation for layer in layers for annotation in layer]
+    for annotation in flat:
+        if annotation.children:
+            flat += annotation.children
+    return flat
+
+
 class Index(dict[str, Annotation]):
     """A snapshot of annotations by id, which follows spans down to the text."""
 

@@ -63,9 +63,16 @@ class Format(NamedTuple):
 
 def _root(names: str) -> str:
     """Matches an XML file whose first element has one of these names."""
-    prolog = r"(?:[^<]|<\?.*?\?>|<!--.*?-->|<![A-Z][^<>]*+>?|<(?![A-Za-z_?!]))*+"
-    return rf"(?s)\A{prolog}<(?:[\w.-]+:)?(?:{names})[\s/>]"
+    log_and_declaration = r"(?:(?:(?!</|/>).)*?<\?xml\s[^<>]*+>)?+"
+    doctype = r"<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>"
+    log_line = r"(?!<[A-Za-z_?!])[^\r\n]++"
+    prolog = rf"(?:\s++|<\?.*?\?>|<!--.*?-->|{doctype}|{log_line})*+"
+    return rf"(?s)\A{log_and_declaration}{prolog}<(?:[\w.-]+:)?(?:{names})[\s/>]"
 
+
+_CONLLU_ROW = r"\d+(?:[-.]\d+)?(?:\t[^\t\r\n]*+){9}"
+# Recognised only so that its reader can say that the tabs have become spaces.
+_SPACED_CONLLU_ROW = r"1(?: +\S+){5} +(?:\d+|_)(?: +\S+){3} *[\r\n]"
 
 _DEP_DIRECTION = Option(
     "dep_direction",
@@ -136,7 +143,7 @@ _ROWS = (
         "CoNLL-U and CoNLL-U Plus",
         "nafconv.formats.conllu",
         (".conllu", ".conllup", ".cupt"),
-        r"\A\s*+(?:#[^\r\n]*+\s*+)*?(?:# ?global\.columns|\d+(?:[-.]\d+)?(?:\t[^\t\r\n]*+){9})",
+        rf"\A\s*+(?:#[^\r\n]*+\s*+)*?(?:# ?global\.columns|{_CONLLU_ROW}|{_SPACED_CONLLU_ROW})",
         read_options=(_SPLIT,),
         write_options=(_UD,),
     ),

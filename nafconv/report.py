@@ -26,7 +26,7 @@ class Example(NamedTuple):
     detail: str
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.id, self.line and f"line {self.line}"]))
+        place = ", ".join(filter(None, [self.id, f"line {self.line}" if self.line else ""]))
         return ": ".join(filter(None, [place, self.detail]))
 
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from functools import cache
 from pathlib import Path
 
@@ -31,15 +32,30 @@ def shared(relative):
 
 
 def corpus(*patterns):
-    """Parameters for the well-formed corpus files that match; open each with `shared`."""
+    """Parameters for the corpus files that match; open each with `shared`."""
     paths = sorted(path for pattern in patterns for path in (SHARED / "corpus").glob(pattern))
-    names = [str(path.relative_to(SHARED)) for path in paths if path.name not in MALFORMED_KAF]
+    names = [str(path.relative_to(SHARED)) for path in paths]
     return names or [f"corpus/{patterns[0]}"]
+
+
+# libxml2 refuses four content models of the 3.3 DTDs as not deterministic, and with them every
+# document that has such an element. Each is replaced by one of its own alternatives, so whatever
+# passes here is valid under the DTD as published.
+_DETERMINISTIC = {
+    "component": "(span, externalReferences?, sentiment?)",
+    "mark": "(span, externalReferences?, sentiment?)",
+    "predicate": "(span, externalReferences?, role*)",
+    "opinion": "(opinion_holder?, opinion_target?, opinion_expression)",
+}
 
 
 @cache
 def naf_dtd(version="3"):
-    return etree.DTD(shared(f"schemas/naf/naf_v{version}.dtd"))
+    text = shared(f"schemas/naf/naf_v{version}.dtd").read_text()
+    for name, content in _DETERMINISTIC.items() if version >= "3.3" else ():
+        text, count = re.subn(rf"<!ELEMENT {name}\s[^>]*>", f"<!ELEMENT {name} {content}>", text)
+        assert count == 1
+    return etree.DTD(io.BytesIO(text.encode()))
 
 
 def assert_valid_naf(data, version="3"):

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from ..errors import NafconvError
 from ..inventory import KINDS
-from ..limits import MAX_NESTING
+from ..limits import MAX_XML_DEPTH
 from ..model import Annotation, Features, Link, Span
 from ..report import Code
 
@@ -83,8 +83,8 @@ def encode_annotation(annotation: Annotation) -> Json:
 
 
 def decode_annotation(data: object, depth: int = 0) -> Annotation:
-    if depth > MAX_NESTING:
-        raise damaged(f"annotations nest more than {MAX_NESTING} deep")
+    if depth > MAX_XML_DEPTH:
+        raise damaged(f"annotations nest more than {MAX_XML_DEPTH} deep")
     stored = expect(data, dict)
     kind = expect(stored.get("kind"), str)
     if kind not in KINDS:

@@ -2,7 +2,25 @@
 
 from ..model import Document
 from ..report import Report
+from .ids import repair_ids
+from .numbering import repair_numbering
+from .offsets import repair_offsets
+from .rebuild import rebuild_text
 
 
 def repair(document: Document, report: Report) -> None:
     """Give a document unique ids, numbered sentences, a text, and tokens that sit on it."""
+    repair_ids(document, report)
+    if tokens := document.layers.get("tokens"):
+        repair_numbering(tokens, report)
+        if needs_text(document):
+            document.text = rebuild_text(tokens, report)
+        else:
+            repair_offsets(document, report)
+
+
+def needs_text(document: Document) -> bool:
+    """Whether the tokens have no text to sit on. A blank one counts as none."""
+    if document.text and not document.text.isspace():
+        return False
+    return any(token.start is None or token.get("form").strip() for token in document.tokens)

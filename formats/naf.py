@@ -1,0 +1,106 @@
+"""NAF, the NLP Annotation Format, in all its versions. See docs/formats/naf.md."""
+
+import re
+
+from nafconv.inventory import LAYERS
+from nafconv.model import Document, Features
+from nafconv.report import Code, Report
+from nafconv.source import Source
+from nafconv.target import Target
+
+from .xmlcore import dtd, folding, steps
+from .xmlcore.migrate import Migration
+from .xmlcore.reader import Reading
+from .xmlcore.spelling import containers
+from .xmlcore.unmigrate import Unmigration
+from .xmlcore.writer import Writer
+
+__all__: list[str] = []
+
+EMPTY_LAYER = Code(
+    "empty-layer", "repaired", "empty layer, which the DTD forbids, left out", "None."
+)
+
+_NATIVE = {
+    container.layer
+    for container in containers("naf").values()
+    if not container.by_kind.keys().isdisjoint(dtd.rules("3.2"))
+}
+HOLDS = {layer: "native" if layer in _NATIVE else "parked" for layer in LAYERS}
+
+_ENTITY_WRAPPER = "entity/wrapper"
+
+
+def read(source: Source, report: Report, *, dep_direction: str = "auto") -> Document:
+    reading = Reading(source, "naf", report)
+    document, choices = reading.document, reading.choices
+    # A valid file of ours must stay valid when it is written again, so note whether it is one.
+    was_valid = reading.parked is not None and _is_valid(document, choices)
+    steps.restore(reading, dep_direction)
+    if kaf_layers := Migration(document, report).kaf_layers():
+        choices["layers"] = " ".join(kaf_layers)
+    folded = folding.fold(document, choices)
+    if (was_valid or folded) and (version := _version_of(choices)):
+        choices["valid" if was_valid else "upgraded"] = version
+    if choices != {"version": "v3", "valid": "3"}:  # That is the default anyway.
+        reading.remember_choices()
+    return document
+
+
+def write(
+    document: Document,
+    target: Target,
+    report: Report,
+    *,
+    naf_version: str | None = None,
+    keep_extensions: bool = False,
+    pos: str | None = None,
+) -> None:
+    document, hints = steps.working_copy(document, "naf", report)
+    came_as_naf = "version" in hints
+    remembered = hints.get("valid") or hints.get("upgraded")
+    version = naf_version or (remembered if remembered in dtd.VERSIONS else None)
+    strict = bool(naf_version or "valid" in hints or not came_as_naf) and not keep_extensions
+    if strict or not came_as_naf:
+        version = version or "3"
+
+    if naf_version or not came_as_naf or strict:
+        choices = _standard_choices(version or "3", hints)
+        if strict and (empty := hints.get("empty")):
+            report.add(EMPTY_LAYER, detail=empty, count=len(empty.split()))
+            del choices["empty"]
+    else:
+        choices = hints
+        Unmigration(document).kaf_layers(hints.get("layers", "").split())
+
+    spelt = None if naf_version else hints.get("pos")
+    is_recent = dtd.at_least(version or _version_of(hints) or "3", "3.1")
+    folding.unfold(document, version, pos or spelt or ("upos" if is_recent else "letters"), report)
+    writer = Writer("naf", choices)
+    target.write(steps.render(document, writer, report, version=version, strict=strict))
+
+
+def _standard_choices(version: str, hints: Features) -> Features:
+    choices = {name: v for name, v in hints.items() if name.startswith(("xmlns:", "empty"))}
+    choices["version"] = f"v{version}"
+    if dtd.at_least(version, "3.1"):
+        choices[_ENTITY_WRAPPER] = ""
+    return choices
+
+
+def _version_of(choices: Features) -> str | None:
+    """The version that a file declares, if it is one with a DTD."""
+    match = re.fullmatch(r"v?(3(?:\.[1-9])*)(?:\.0)?", choices.get("version", ""))
+    return match[1] if match and match[1] in dtd.VERSIONS else None
+
+
+def _is_valid(visible: Document, choices: Features) -> bool:
+    """Whether a file is spelt as we would spell its version, and holds nothing beyond its DTD."""
+    version = _version_of(choices)
+    if version is None:
+        return False
+    standard = _standard_choices(version, {})
+    has_kaf_layers = any(name not in LAYERS for name in visible.layers)
+    if has_kaf_layers or not choices.items() <= standard.items():
+        return False
+    return not steps.split(visible, "naf", version, Report(), strict=True)[1]

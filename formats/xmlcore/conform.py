@@ -1,0 +1,335 @@
+"""Splitting a document into what the XML shows and what is parked.
+
+The result is a document that the writer can spell as it stands, and the patches that make it
+whole again. The document that was given is not changed.
+"""
+
+from collections import Counter
+
+from nafconv.inventory import KINDS, LAYERS, is_hint
+from nafconv.model import Annotation, Document, Features, Link, Span, walk
+from nafconv.names import unused
+from nafconv.parking.characters import mask
+from nafconv.parking.codec import Json, encode_annotation, encode_span
+from nafconv.parking.patches import keys_of, span_keys_of
+from nafconv.report import Code, Report
+
+from . import dtd
+from .fitting import Fitting, is_attribute
+from .spelling import (
+    CONTAINER,
+    FEATURES,
+    IN_FEATURES,
+    ROOT_TAGS,
+    TAG,
+    XML_LANG,
+    Element,
+    Parent,
+    containers,
+)
+
+NO_PLACE = Code(
+    "no-place",
+    "parked",
+    "content that the format has no place for",
+    "None: nafconv reads it back. In NAF, --keep-extensions leaves most of it in view.",
+)
+CHARACTERS_MASKED = Code(
+    "characters-masked",
+    "parked",
+    "character that XML forbids, shown as a space or U+FFFD",
+    "None: nafconv reads the original back.",
+)
+REQUIRED_SUPPLIED = Code(
+    "required-supplied",
+    "derived",
+    "id, attribute or span that the DTD requires supplied",
+    "None: nafconv takes it out again when it reads the file, unless it was edited.",
+)
+ONE_FOR_EACH_SPAN = Code(
+    "one-for-each-span",
+    "derived",
+    "copy of an annotation made for each of its further spans",
+    "None: nafconv joins the copies again when it reads the file, unless they were edited.",
+)
+
+_PATIENT_ROUNDS = 8
+Shown = tuple[Annotation, Json]
+
+
+def conform(
+    document: Document, format: str, fitting: Fitting, report: Report
+) -> tuple[Document, Json]:
+    """The visible document and the parked data."""
+    ids = set(fitting.kind_of)
+    rounds = 0
+    while True:
+        # Parking an annotation leaves references to it dangling, which may park others.
+        attempt = _Attempt(format, fitting, set(ids))
+        result = attempt.split(document)
+        if not (fitting.strict and attempt.withdrawn):
+            report.extend(attempt.report)
+            return result
+        rounds += 1
+        if rounds > _PATIENT_ROUNDS:  # A chain within one kind: park all references to that kind.
+            for id in [id for id, kind in fitting.kind_of.items() if kind in attempt.withdrawn]:
+                del fitting.kind_of[id]
+
+
+class _Attempt:
+    def __init__(self, format: str, fitting: Fitting, taken: set[str]) -> None:
+        self.containers = containers(format)
+        self.fitting, self.taken = fitting, taken
+        self.report = Report()
+        self.withdrawn: set[str] = set()
+        """The kinds of the annotations whose ids this attempt took out of view."""
+        self._counters: Counter[str] = Counter()
+
+    def split(self, document: Document) -> tuple[Document, Json]:
+        visible, change = self._split_document(document)
+        parents = {container.layer: container for container in self.containers.values()}
+        patches = {}
+        for layer in dict.fromkeys([*LAYERS, *document.layers]):
+            if annotations := document.layers.get(layer):
+                rule = self.fitting.rules.get(layer) if layer == "header" else None
+                shown, patches[layer] = self._split_all(annotations, parents.get(layer), rule, None)
+                visible.layers[layer] = shown
+        return visible, _filled(document=change, layers=_filled(**patches))
+
+    def _split_document(self, document: Document) -> tuple[Document, Json]:
+        visible = Document(document.text, document.language)
+        change: Json = {"features": {}}
+        if not self.fitting.is_writable(visible.text):
+            visible.text, change["text"] = mask(visible.text)
+            self.report.add(CHARACTERS_MASKED, "document.text", count=len(change["text"]["at"]))
+        if not self.fitting.is_writable(visible.language or ""):
+            visible.language, change["language"] = None, document.language
+            self.report.add(NO_PLACE, "document.language")
+        for name, value in document.features.items():
+            if self._root_allows(name) and self.fitting.is_writable(value):
+                visible.features[name] = value
+            else:
+                change["features"][name] = value
+                if not is_hint(name):
+                    self.report.add(NO_PLACE, f"document.{name}", detail=value[:40])
+        return visible, _filled(**change)
+
+    def _root_allows(self, name: str) -> bool:
+        if self.fitting.strict:
+            return name == "doc"
+        tag, at, attribute = name.partition("@")
+        if at and (tag in self.containers or tag in ("raw", FEATURES)):
+            return is_attribute(attribute)
+        return is_attribute(name) and name not in ("version", "lang", XML_LANG)
+
+    def _split_all(
+        self,
+        annotations: list[Annotation],
+        parent: Parent | None,
+        rule: dtd.Rule | None,
+        owner: Annotation | None,
+    ) -> tuple[list[Annotation], Json]:
+        """Split the members of a layer, or the children of `owner`."""
+        rows, fits = parent.by_kind if parent else {}, self.fitting.fits
+        limited = rule is not None and self.fitting.strict
+        shown: list[Annotation] = []
+        changes: dict[int, Json] = {}
+        hidden: dict[int, Annotation] = {}
+        counts: Counter[str] = Counter()
+        for position, annotation in enumerate(annotations):
+            row = rows.get(annotation.kind)
+            if limited and rule and counts[annotation.kind] >= _most(rule, annotation.kind):
+                row = None
+            if row is not None and fits(annotation, row):
+                shown.append(annotation)
+            elif parts := self._split_one(annotation, row, parent, owner):
+                for part, change in parts:
+                    changes[len(shown)] = change
+                    shown.append(part)
+            else:
+                hidden[position] = annotation
+                continue
+            if limited:
+                counts[annotation.kind] += 1
+        keys = keys_of(shown) if changes else []
+        changed = {keys[position]: change for position, change in changes.items() if change}
+        return shown, _filled(changed=changed, hidden=self._hide(annotations, hidden, owner))
+
+    def _hide(
+        self, siblings: list[Annotation], hidden: dict[int, Annotation], owner: Annotation | None
+    ) -> list[tuple[int, Json]]:
+        records = []
+        counts: Counter[str] = Counter()
+        for position, annotation in enumerate(siblings if hidden else ()):
+            if position in hidden:
+                records.append((counts[annotation.kind], encode_annotation(annotation)))
+                id = annotation.id or (owner.id if owner else None)
+                self.report.add(NO_PLACE, annotation.kind, id, annotation.line, _label(annotation))
+                for each in walk([annotation]):
+                    self._withdraw(each)
+            counts[annotation.kind] += 1
+        return records
+
+    def _withdraw(self, annotation: Annotation) -> None:
+        if annotation.id and self.fitting.kind_of.pop(annotation.id, None):
+            self.withdrawn.add(annotation.kind)
+
+    def _split_one(
+        self,
+        annotation: Annotation,
+        row: Element | None,
+        parent: Parent | None,
+        owner: Annotation | None,
+    ) -> list[Shown]:
+        """What to show for an annotation that does not fit as it is; nothing if it is parked."""
+        if annotation.kind == "extension":
+            return [(annotation, {})] if self._extension_fits(annotation, parent, owner) else []
+        if row is None or not self._has_a_place(annotation, row):
+            return []
+        rule = self.fitting.rules.get(row.kind)
+        # Its entries count only if the annotation is shown after all.
+        report, self.report = self.report, Report()
+        shown = annotation.copy()
+        change = self._split_features(shown, row)
+        change |= self._split_spans(shown, row, rule, owner)
+        shown.children, change["children"] = self._split_all(annotation.children, row, rule, shown)
+        change["supplied"] = supplied = self._supply(shown, rule)
+        change = _filled(**change) | self._split_id(shown, row, rule)
+        is_whole = supplied is not None and not (
+            rule and self.fitting.strict and not self.fitting.has_enough(shown, rule)
+        )
+        report, self.report = self.report, report
+        if not is_whole:
+            return []
+        self.report.extend(report)
+        return [(shown, change), *self._continuations(shown, rule)]
+
+    def _has_a_place(self, annotation: Annotation, row: Element) -> bool:
+        fitting = self.fitting
+        if fitting.strict and row.kind not in fitting.rules:
+            return False
+        if fitting.strict and row.has_region and annotation.end is None:
+            return False
+        ends = (annotation.source, annotation.target) if isinstance(annotation, Link) else ()
+        return not row.has_ends or all(map(fitting.can_refer_to, ends))
+
+    def _extension_fits(
+        self, extension: Annotation, parent: Parent | None, owner: Annotation | None
+    ) -> bool:
+        container, tag = extension.features.get(CONTAINER), extension.get(TAG)
+        if owner is not None:
+            return container is None and self.fitting.extension_fits(extension, parent)
+        if container is None or container == FEATURES:
+            is_free = tag not in (IN_FEATURES if container else ROOT_TAGS)
+            return is_free and self.fitting.extension_fits(extension, Parent(""))
+        parent = self.containers.get(container)
+        return parent is not None and self.fitting.extension_fits(extension, parent)
+
+    def _split_features(self, shown: Annotation, row: Element) -> Json:
+        parked, masked = {}, {}
+        for name, value in list(shown.features.items()):
+            subject = f"{shown.kind}.{name}"
+            if not self.fitting.allows(row, name) or self.fitting.dangles(shown, name):
+                parked[name] = shown.features.pop(name)
+                if not is_hint(name):
+                    self.report.add(NO_PLACE, subject, shown.id, shown.line, value[:40])
+            elif not self.fitting.is_writable(value):
+                shown[name], masked[name] = mask(value)
+                self.report.add(CHARACTERS_MASKED, subject, shown.id, shown.line)
+        return {"features": parked, "masked": masked}
+
+    def _split_spans(
+        self, shown: Annotation, row: Element, rule: dtd.Rule | None, owner: Annotation | None
+    ) -> Json:
+        least, most = (0, dtd.MANY if row.span_tag else 0)
+        if rule and self.fitting.strict:
+            least, most = (
+                rule.spans[0],
+                dtd.MANY if shown.kind in dtd.ONE_COPY_A_SPAN else rule.spans[1],
+            )
+        spans, shown.spans = shown.spans, []
+        changes, hidden = [], []
+        for position, span in enumerate(spans):
+            part, change = self._split_span(span)
+            if len(shown.spans) < most and (part.targets or not self.fitting.strict):
+                shown.spans.append(part)
+                changes.append(change)
+            else:
+                change = encode_span(span)
+                hidden.append((position, change))
+            if change.keys() - {"features"} or not all(map(is_hint, change.get("features", ()))):
+                self.report.add(NO_PLACE, f"{shown.kind}.span", shown.id, shown.line)
+        keyed = dict(zip(span_keys_of(shown.spans), changes, strict=True))
+        result = {"spans": _filled(**keyed), "hidden_spans": hidden}
+        if least and not shown.spans and shown.kind == "component" and owner and owner.spans:
+            shown.spans = [Span(owner.spans[0].targets)]
+            self.report.add(REQUIRED_SUPPLIED, "component.span", shown.id, shown.line)
+            return {**result, "supplied_span": shown.targets}
+        return result
+
+    def _split_span(self, span: Span) -> tuple[Span, Json]:
+        fitting = self.fitting
+        part = Span([target for target in span.targets if fitting.can_refer_to(target)])
+        targets = [pair for pair in enumerate(span.targets) if not fitting.can_refer_to(pair[1])]
+        part.features = {k: v for k, v in span.features.items() if fitting.span_allows(k, v)}
+        marks = {}
+        for id, mark in span.marks.items():
+            if fitting.can_refer_to(id):
+                part.marks[id] = {k: v for k, v in mark.items() if fitting.target_allows(k, v)}
+            marks[id] = _without(mark, part.marks.get(id, {}))
+        features = _without(span.features, part.features)
+        return part, _filled(features=features, targets=targets, marks=_filled(**marks))
+
+    def _supply(self, shown: Annotation, rule: dtd.Rule | None) -> Features | None:
+        """Add the required attributes that are missing. None means that one cannot be had."""
+        supplied = {}
+        for name in sorted(rule.required - shown.features.keys()) if rule else ():
+            value = dtd.default(shown, name, self.fitting.kind_of)
+            if value is not None:
+                shown[name] = supplied[name] = value
+                subject = f"{shown.kind}.{name}"
+                self.report.add(REQUIRED_SUPPLIED, subject, shown.id, shown.line, value)
+            elif self.fitting.strict:
+                return None
+        return supplied
+
+    def _split_id(self, shown: Annotation, row: Element, rule: dtd.Rule | None) -> Json:
+        original = shown.id
+        if original is None and rule and rule.needs_id:
+            self._counters[shown.kind] += 1
+            shown.id = unused(f"{KINDS[shown.kind].prefix}{self._counters[shown.kind]}", self.taken)
+            self.report.add(REQUIRED_SUPPLIED, f"{shown.kind}.id", shown.id, shown.line)
+        elif original is not None and row.id_attribute is None:
+            self._withdraw(shown)
+            shown.id = None
+        return {} if shown.id == original else {"id": original}
+
+    def _continuations(self, shown: Annotation, rule: dtd.Rule | None) -> list[Shown]:
+        if not (rule and self.fitting.strict and len(shown.spans) > rule.spans[1]):
+            return []
+        copies: list[Shown] = []
+        shown.spans, further = shown.spans[:1], shown.spans[1:]
+        for number, span in enumerate(further, 2):
+            copy = shown.copy()
+            copy.id, copy.spans = unused(f"{shown.id}.{number}", self.taken), [span]
+            copies.append((copy, {"continues": shown.id}))
+        self.report.add(ONE_FOR_EACH_SPAN, shown.kind, shown.id, shown.line, count=len(copies))
+        return copies
+
+
+def _most(rule: dtd.Rule, kind: str) -> int:
+    return rule.children.get(kind, (0, 0))[1]
+
+
+def _label(annotation: Annotation) -> str:
+    if isinstance(annotation, Link):
+        return f"from {annotation.source} to {annotation.target}"
+    return f"<{annotation[TAG]}>" if TAG in annotation else ""
+
+
+def _without(features: Features, shown: Features) -> Features:
+    return {name: value for name, value in features.items() if name not in shown}
+
+
+def _filled(**parts: object) -> Json:
+    return {name: part for name, part in parts.items() if part}

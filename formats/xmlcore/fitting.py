@@ -1,0 +1,188 @@
+"""Whether a feature, span or annotation can stand in the XML as it is."""
+
+from collections.abc import Mapping
+
+from nafconv.inventory import KINDS
+from nafconv.model import Annotation, Features, Link, Span
+from nafconv.names import is_name
+from nafconv.parking.characters import FORBIDDEN
+
+from . import dtd
+from .elements import wraps
+from .spelling import CONTAINER, MISSPELT_TAGS, TAG, Element, Parent
+
+_TARGET_ATTRIBUTES = frozenset({"head"})
+_XMLNS = "http://www.w3.org/2000/xmlns/"
+
+
+class Fitting:
+    """The demands on one output.
+
+    With a `version`, required attributes must be there. If it is `strict` too, the whole DTD
+    holds, and an id may be referred to only while it is in `kind_of`. With `masking`, values may
+    hold characters that XML forbids.
+    """
+
+    def __init__(
+        self, version: str | None, kind_of: dict[str, str], *, strict: bool, masking: bool
+    ) -> None:
+        self.rules: Mapping[str, dtd.Rule] = dtd.rules(version) if version else {}
+        self.kind_of, self.strict, self.masking = kind_of, strict, masking
+        self._shapes: dict[tuple[object, ...], bool] = {}
+
+    def fits(self, annotation: Annotation, row: Element) -> bool:
+        """The quick test that most annotations pass. One that fails it gets a closer look."""
+        spans, children = annotation.spans, annotation.children
+        shape = (row, annotation.id is None, len(spans), not children, *annotation.features)
+        fitting = self._shapes.get(shape)
+        if fitting is None:
+            fitting = self._shapes[shape] = self._shape_fits(annotation, row)
+        if not fitting:
+            return False
+        for span in spans:
+            if (span.features or span.marks) and not self._span_features_fit(span):
+                return False
+        if self.strict and not self._references_fit(annotation, row):
+            return False
+        if not children:
+            return True
+        for child in children:
+            inner = row.by_kind.get(child.kind)
+            if inner is None or not self.fits(child, inner):
+                return False
+        return not self.strict or self.counts_fit(children, self.rules[row.kind])
+
+    def _shape_fits(self, annotation: Annotation, row: Element) -> bool:
+        """All that follows from the names of the features and the number of spans."""
+        rule = self.rules.get(row.kind)
+        if self.masking or not all(self.allows(row, name) for name in annotation.features):
+            return False
+        if annotation.id is not None and row.id_attribute is None:
+            return False
+        if rule is not None:
+            has_id = annotation.id is not None or not rule.needs_id
+            if not has_id or not rule.required <= annotation.features.keys():
+                return False
+        if not self.strict:
+            return row.span_tag is not None or not annotation.spans
+        return (
+            rule is not None
+            and self.has_enough(annotation, rule)
+            and len(annotation.spans) <= rule.spans[1]
+        )
+
+    def _references_fit(self, annotation: Annotation, row: Element) -> bool:
+        kind_of = self.kind_of
+        for span in annotation.spans:
+            if not span.targets:
+                return False
+            for target in span.targets:
+                if target not in kind_of:
+                    return False
+        if row.has_region:
+            return annotation.end is not None
+        if isinstance(annotation, Link):
+            return annotation.source in kind_of and annotation.target in kind_of
+        for name in _IDREFS.get(row.kind, ()):
+            if name in annotation.features and annotation.features[name] not in kind_of:
+                return False
+        return True
+
+    def _span_features_fit(self, span: Span) -> bool:
+        return all(self.span_allows(*item) for item in span.features.items()) and all(
+            self.target_allows(*item) for mark in span.marks.values() for item in mark.items()
+        )
+
+    def counts_fit(self, children: list[Annotation], rule: dtd.Rule) -> bool:
+        kinds = [child.kind for child in children]
+        return rule.children.keys() >= set(kinds) and all(
+            least <= kinds.count(kind) <= most for kind, (least, most) in rule.children.items()
+        )
+
+    def has_enough(self, annotation: Annotation, rule: dtd.Rule) -> bool:
+        """Whether it has the spans and children that the DTD demands."""
+        if rule.needs_content and not annotation.spans and not annotation.children:
+            return False
+        kinds = {child.kind for child in annotation.children}
+        needed = (kind for kind, (least, _) in rule.children.items() if least)
+        return len(annotation.spans) >= rule.spans[0] and kinds.issuperset(needed)
+
+    def allows(self, row: Element, feature: str) -> bool:
+        if self.strict:
+            return row.kind in self.rules and feature in self.rules[row.kind].attributes
+        if feature == row.text_feature or feature in row.feature_of.values():
+            return True
+        if feature == TAG:
+            return row.name == "location"
+        taken = feature in row.structural or feature in row.irregular
+        return not taken and is_attribute(feature)
+
+    def can_refer_to(self, id: str) -> bool:
+        return id in self.kind_of if self.strict else self.is_writable(id)
+
+    def dangles(self, annotation: Annotation, feature: str) -> bool:
+        """Whether the DTD wants an existing id in this feature, and it has another."""
+        is_idref = self.strict and feature in _IDREFS.get(annotation.kind, ())
+        return is_idref and annotation[feature] not in self.kind_of
+
+    def is_writable(self, value: str) -> bool:
+        return not (self.masking and FORBIDDEN.search(value))
+
+    def span_allows(self, name: str, value: str) -> bool:
+        named = name in self.rules["span"].attributes if self.strict else is_attribute(name)
+        return named and self.is_writable(value)
+
+    def target_allows(self, name: str, value: str) -> bool:
+        if self.strict:
+            return name in _TARGET_ATTRIBUTES and self.is_writable(value)
+        return is_attribute(name) and name != "id" and self.is_writable(value)
+
+    def extension_fits(self, extension: Annotation, parent: Parent | None) -> bool:
+        """Whether an unknown element can be written here, and would be read back as it is."""
+        tag = extension.get(TAG)
+        if self.strict or (parent is not None and _means_something(tag, parent)):
+            return False
+        features = {k: v for k, v in extension.features.items() if parent is None or k != "#tail"}
+        return (
+            is_attribute(tag)
+            and features == extension.features
+            and self._plain_features(features)
+            and extension.kind == "extension"
+            and (extension.id, extension.spans) == (None, [])
+            and all(
+                CONTAINER not in child and self.extension_fits(child, None)
+                for child in extension.children
+            )
+        )
+
+    def _plain_features(self, features: Features) -> bool:
+        return all(
+            (name in (TAG, CONTAINER, "#text", "#tail") or is_attribute(name))
+            and self.is_writable(value)
+            for name, value in features.items()
+        )
+
+
+def is_attribute(name: str) -> bool:
+    """Whether a name can be written in XML: a plain one, or `{namespace}name`."""
+    if name.startswith("{"):
+        uri, _, local = name[1:].partition("}")
+        return uri not in ("", _XMLNS) and uri.isprintable() and " " not in uri and is_name(local)
+    return is_name(name) and name != "xmlns"
+
+
+def _means_something(tag: str, parent: Parent) -> bool:
+    if MISSPELT_TAGS.get(tag, tag) in parent.by_tag:
+        return True
+    if not isinstance(parent, Element):
+        return False
+    spans = (parent.span_tag, parent.target_tag) if parent.span_tag else ()
+    return tag in spans or wraps(tag, parent)
+
+
+# A term's `head` is a reference too, but no DTD says so.
+_IDREFS = {
+    kind.name: tuple(name for name in kind.references if (kind.name, name) != ("term", "head"))
+    for kind in KINDS.values()
+    if kind.references
+}

@@ -1,0 +1,179 @@
+"""From KAF's own constructs to the model's layers. `unmigrate` is the way back."""
+
+from functools import cached_property
+
+from nafconv.model import Annotation, Document, Index, Link, Span, flatten
+from nafconv.report import Code, Report
+
+from .levels import Levels
+from .spelling import TAG
+
+MIGRATED = Code(
+    "migrated",
+    "derived",
+    "annotation made from a construct that only KAF has",
+    "None. It becomes that construct again in KAF.",
+)
+
+CONSTRUCT = "~kaf"
+"""The hint that names the KAF construct which an annotation was, where its content does not."""
+OWN_NETYPE = "~kaf.netype"
+"""The hint on a term whose `netype` came from NAF, and so is no entity."""
+EVENT = "~kaf.event"
+"""The hint on a predicate that names its event chain."""
+
+MARKABLE_SOURCES = {
+    "kaf:properties": "property",
+    "kaf:categories": "category",
+    "kaf:quantifiers": "quantifier",
+}
+# For each end of a KAF temporal link: the attributes that can name it, and their NAF types.
+TLINK_ENDS = {
+    "fromType": {"timeID": "timex", "eventInstanceID": "event", "eventID": "event"},
+    "toType": {
+        "relatedToTime": "timex",
+        "relatedToEventInstance": "event",
+        "relatedToEvent": "event",
+    },
+}
+
+
+class Migration:
+    """Changes a document that was just read, in place."""
+
+    def __init__(self, document: Document, report: Report) -> None:
+        self.document, self.report = document, report
+
+    @cached_property
+    def index(self) -> Index:
+        return Index(flatten(self.document.layers.values()))
+
+    def kaf_layers(self) -> list[str]:
+        """Migrate the layers that only KAF has, and return the names of those that were there."""
+        layers = self.document.layers
+        present = [name for name, members in layers.items() if name[:4] == "kaf:" and members]
+        steps = {
+            "kaf:locations": self._locations,
+            "kaf:dates": self._dates,
+            "kaf:events": self._events,
+            "kaf:timexs": self._timexs,
+        }
+        for name in present:
+            if name in steps:
+                steps[name](layers[name])
+            else:
+                self._markables(layers[name], MARKABLE_SOURCES[name])
+        for name in [name for name in layers if name.startswith("kaf:")]:
+            del layers[name]
+        return present
+
+    def netypes(self) -> bool:
+        """Make an entity of each term with a `netype`, and say whether there were any."""
+        named = [term for term in self.document.terms if "netype" in term.features and term.id]
+        named = [term for term in named if term.features.pop(OWN_NETYPE, None) is None]
+        entities = []
+        for term in named:
+            features = {"type": term.features.pop("netype")}
+            spans = [Span([term.id or ""])]
+            entity = Annotation("entity", self.index.new_id("e"), features, spans, [], term.line)
+            entities.append(entity)
+            self._note(entity, "netype")
+        self.document.layer("entities")[:0] = entities
+        return bool(entities)
+
+    def coreference_pairs(self) -> None:
+        """Early OpeNER named the two mentions of a chain in attributes."""
+        for chain in self.document.layers.get("coreferences", ()):
+            if not chain.spans and "antecedent" in chain and "target" in chain:
+                chain.spans = [Span([chain.features.pop(end)]) for end in ("antecedent", "target")]
+                chain[CONSTRUCT] = "pair"
+                self._note(chain, "antecedent and target")
+
+    def _locations(self, locations: list[Annotation]) -> None:
+        for location in locations:
+            location[CONSTRUCT] = location.features.pop(TAG, "place")
+            location.features.setdefault("type", "location")
+            self._add(location, "entities", location[CONSTRUCT])
+
+    def _dates(self, dates: list[Annotation]) -> None:
+        levels = Levels(self.document, "terms", "tokens")
+        for date in dates:
+            date.spans = [levels.lower(span) for span in date.spans]
+            date.features.setdefault("type", "DATE")
+            info = next(iter(date.children_of("date_info")), None)
+            if info and "dateISO" in info and "value" not in date:
+                date["value"] = info.features.pop("dateISO")
+                if not info.features and not info.children:
+                    date.children.remove(info)
+            date[CONSTRUCT] = "date"
+            self._add(date, "time_expressions", "date")
+
+    def _events(self, events: list[Annotation]) -> None:
+        levels = Levels(self.document, "chunks", "terms")
+        for event in events:
+            _attribute_to_span(event, "span")
+            event.spans = [levels.lower(span) for span in event.spans]
+            for role in event.children_of("role"):
+                _attribute_to_span(role, "cid")
+                role.spans = [levels.lower(span) for span in role.spans]
+                if "role" in role and "semRole" not in role:
+                    role["semRole"] = role.features.pop("role")
+            instance = event.features.pop("eiid", None)
+            event[CONSTRUCT] = "event" if instance else "event without eiid"
+            event[EVENT] = instance = instance or self.index.new_id("coevent")
+            self._add(event, "predicates", "event")
+            if instance not in self.index or self.index[instance].kind != "coreference":
+                spans = [Span(list(span.targets)) for span in event.spans]
+                chain = Annotation(
+                    "coreference", instance, {"type": "event"}, spans, [], event.line
+                )
+                self._add(chain, "coreferences", "event")
+
+    def _timexs(self, members: list[Annotation]) -> None:
+        levels = Levels(self.document, "chunks", "tokens")
+        for member in members:
+            if member.kind == "time_expression":
+                member.spans = [levels.lower(span) for span in member.spans]
+                member[CONSTRUCT] = "timex3"
+                self._add(member, "time_expressions", "timex3")
+            else:
+                self._add(_temporal_link(member), "temporal_relations", "tlink")
+
+    def _markables(self, members: list[Annotation], source: str) -> None:
+        levels = Levels(self.document, "chunks" if source == "quantifier" else "terms", "tokens")
+        for member in members:
+            if source == "quantifier" and _attribute_to_span(member, "span"):
+                member[CONSTRUCT] = "attribute"
+            member.spans = [levels.lower(span) for span in member.spans]
+            if "source" in member:
+                member["kaf:source"] = member["source"]
+            member["source"] = source
+            self._add(member, "markables", source)
+
+    def _add(self, annotation: Annotation, layer: str, construct: str) -> None:
+        self.document.layer(layer).append(annotation)
+        self._note(annotation, f"<{construct}>")
+
+    def _note(self, annotation: Annotation, origin: str) -> None:
+        self.report.add(MIGRATED, annotation.kind, annotation.id, annotation.line, f"from {origin}")
+
+
+def _attribute_to_span(annotation: Annotation, attribute: str) -> bool:
+    if annotation.spans or attribute not in annotation:
+        return False
+    annotation.spans = [Span(annotation.features.pop(attribute).split())]
+    return True
+
+
+def _temporal_link(tlink: Annotation) -> Link:
+    features, ends, spelt = tlink.features, [], []
+    for end_type, attributes in TLINK_ENDS.items():
+        name = next((name for name in attributes if name in features), None)
+        ends.append(features.pop(name) if name else "")
+        if name:
+            features.setdefault(end_type, attributes[name])
+            spelt.append(name)
+    features[CONSTRUCT] = " ".join(["tlink", *spelt])
+    return Link(
+        tlink.kind, tlink.id, features, tlink.spans, tlink.children, tlink.line, None, None, *ends
+    )

@@ -1,0 +1,188 @@
+"""Pairing the annotations of two documents, and listing what differs."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Hashable, Iterator
+from functools import cached_property
+from itertools import zip_longest
+
+from ..inventory import KINDS, LAYERS, is_hint
+from ..model import Annotation, Document, Features, Link, Span
+from .difference import Change, Describer, Difference
+from .places import Atoms, Places, token_keys
+
+Pair = tuple[Annotation, Annotation]
+Key = Callable[["_Side", Annotation], Hashable]
+
+
+class _Side:
+    """One of the two documents, with the forms in which its annotations are compared."""
+
+    def __init__(self, document: Document, places: Places, *, compare_offsets: bool) -> None:
+        self.document, self.places, self.compare_offsets = document, places, compare_offsets
+
+    @cached_property
+    def words(self) -> Describer:
+        return Describer(self.document)
+
+    def features(self, annotation: Annotation) -> dict[str, Hashable]:
+        features: dict[str, Hashable] = dict(_content(annotation.features))
+        for name in KINDS[annotation.kind].references:
+            if name in features:
+                features[name] = self.places.of_id(annotation[name])
+        return features
+
+    def extent(self, annotation: Annotation) -> Hashable:
+        if isinstance(annotation, Link):
+            return self.places.of_id(annotation.source), self.places.of_id(annotation.target)
+        if annotation.spans:
+            return tuple(sorted(map(self._span, annotation.spans)))
+        is_token = annotation.kind in ("token", "subtoken")
+        return None if is_token and not self.compare_offsets else (annotation.start, annotation.end)
+
+    def order(self, annotation: Annotation) -> Hashable:
+        """The order among its children, where that says something."""
+        if annotation.kind == "tree":
+            below = defaultdict(list)
+            for edge in annotation.children:
+                if isinstance(edge, Link):
+                    below[self.places.of_id(edge.target)].append(self.places.of_id(edge.source))
+            return frozenset((parent, tuple(children)) for parent, children in below.items())
+        return tuple(each.get("reference") for each in annotation.children_of("external_ref"))
+
+    def whole(self, annotation: Annotation) -> Hashable:
+        """Equal for two annotations if and only if nothing in them differs."""
+        own = frozenset(self.features(annotation).items()), self.extent(annotation)
+        if not annotation.children:
+            return self.place(annotation), own
+        children = frozenset(Counter(map(self.whole, annotation.children)).items())
+        return self.places.atoms[self.place(annotation), own, children, self.order(annotation)]
+
+    def place(self, annotation: Annotation) -> Hashable:
+        return annotation.kind, self.places.of(annotation)
+
+    def beginning(self, annotation: Annotation) -> Hashable:
+        """What stays the same when a span grows or shrinks at its end, or a head changes."""
+        if annotation.kind == "dependency" and isinstance(annotation, Link):
+            return annotation.kind, self.places.of_id(annotation.target)
+        if annotation.kind == "tree_edge" and isinstance(annotation, Link):
+            return annotation.kind, self.places.of_id(annotation.source)
+        return annotation.kind, self._extreme(annotation, 0)
+
+    def ending(self, annotation: Annotation) -> Hashable:
+        return annotation.kind, self._extreme(annotation, -1)
+
+    def _extreme(self, annotation: Annotation, position: int) -> Hashable:
+        place = self.places.of(annotation)
+        return place if isinstance(annotation, Link) else place[position:][:1]
+
+    def _span(self, span: Span) -> tuple[object, ...]:
+        marks = [(self.places.of_id(id), sorted(_content(m))) for id, m in span.marks.items()]
+        return (
+            self.places.of_span(span),
+            tuple(sorted(_content(span.features))),
+            tuple(sorted((place, tuple(mark)) for place, mark in marks if mark)),
+        )
+
+    def show_extent(self, annotation: Annotation) -> str:
+        if isinstance(annotation, Link):
+            return f"{self.words.end(annotation.source)} → {self.words.end(annotation.target)}"
+        if annotation.start is not None:
+            return f"characters {annotation.start} to {annotation.end}"
+        return self.words.spans(annotation.spans)
+
+    def show_feature(self, annotation: Annotation, name: str) -> str | None:
+        value = annotation.features.get(name)
+        is_reference = name in KINDS[annotation.kind].references
+        return self.words.end(value) if value and is_reference else value
+
+
+class Comparison:
+    def __init__(self, a: Document, b: Document) -> None:
+        atoms, same_text = Atoms(), a.text == b.text
+        self.a, self.b = (
+            _Side(document, Places(document, keys, atoms), compare_offsets=same_text)
+            for document, keys in zip((a, b), token_keys(a, b), strict=True)
+        )
+
+    def differences(self) -> list[Difference]:
+        a, b = self.a.document, self.b.document
+        found = list(_document_differences(a, b))
+        for layer in LAYERS:
+            found += self._among(a.layers.get(layer, []), b.layers.get(layer, []), None)
+        return found
+
+    def _among(
+        self, old: list[Annotation], new: list[Annotation], owner: str | None
+    ) -> Iterator[Difference]:
+        if not old and not new:
+            return
+        within = f" in {owner}" if owner else ""
+        if old and new:
+            _, old, new = self._pair(old, new, _Side.whole)
+        for key in (_Side.place, _Side.beginning, _Side.ending):
+            pairs, old, new = self._pair(old, new, key)
+            for pair in pairs:
+                yield from self._between(pair, within)
+        leftovers: list[tuple[Change, _Side, list[Annotation]]]
+        leftovers = [("removed", self.a, old), ("added", self.b, new)]
+        for change, side, annotations in leftovers:
+            for annotation in annotations:
+                name = side.words.name(annotation, with_features=True)
+                yield Difference(change, annotation.kind, name + within)
+
+    def _pair(
+        self, old: list[Annotation], new: list[Annotation], key: Key
+    ) -> tuple[list[Pair], list[Annotation], list[Annotation]]:
+        """The pairs with equal keys, and what is left of either side."""
+        waiting: dict[Hashable, deque[Annotation]] = defaultdict(deque)
+        for annotation in new if old else ():
+            waiting[key(self.b, annotation)].append(annotation)
+        pairs, unpaired = [], []
+        for annotation in old:
+            if waiting and (candidates := waiting.get(key(self.a, annotation))):
+                pairs.append((annotation, candidates.popleft()))
+            else:
+                unpaired.append(annotation)
+        taken = {second for _, second in pairs}
+        return pairs, unpaired, [annotation for annotation in new if annotation not in taken]
+
+    def _between(self, pair: Pair, within: str) -> Iterator[Difference]:
+        old, new = pair
+        a, b, kind = self.a, self.b, old.kind
+        where = a.words.name(old) + within
+        if a.extent(old) != b.extent(new):
+            subject = kind if isinstance(old, Link) else f"{kind}.span"
+            yield Difference("changed", subject, where, a.show_extent(old), b.show_extent(new))
+        before, after = a.features(old), b.features(new)
+        for name in {**before, **after}:
+            if before.get(name) != after.get(name):
+                values = a.show_feature(old, name), b.show_feature(new, name)
+                yield _value_difference(f"{kind}.{name}", where, *values)
+        inner = list(self._among(old.children, new.children, where))
+        yield from inner
+        if not inner and a.order(old) != b.order(new):
+            ordered = "tree_edge" if kind == "tree" else "external_ref"
+            yield Difference("changed", ordered, f"order of the {KINDS[ordered].label}s in {where}")
+
+
+def _document_differences(a: Document, b: Document) -> Iterator[Difference]:
+    if a.text != b.text:
+        pairs = enumerate(zip_longest(a.text, b.text))
+        at = next(position for position, (old, new) in pairs if old != new)
+        around = (each.text[max(at - 20, 0) : at + 30] for each in (a, b))
+        yield Difference("changed", "document.text", f"document, at character {at}", *around)
+    before, after = (dict(_content(each.features), language=each.language) for each in (a, b))
+    for name in {**before, **after}:
+        if before.get(name) != after.get(name):
+            yield _value_difference(
+                f"document.{name}", "document", before.get(name), after.get(name)
+            )
+
+
+def _value_difference(subject: str, where: str, old: str | None, new: str | None) -> Difference:
+    change: Change = "added" if old is None else "removed" if new is None else "changed"
+    return Difference(change, subject, where, old, new)
+
+
+def _content(features: Features) -> list[tuple[str, str]]:
+    return [item for item in features.items() if not is_hint(item[0])]

@@ -1,0 +1,81 @@
+"""Offsets that count something other than code points from zero."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from itertools import product
+
+from ..model import Annotation, Document, walk
+from ..report import Code, Report
+
+OFFSETS_RECOUNTED = Code(
+    "offsets-recounted",
+    "repaired",
+    "offset recounted in code points from zero",
+    "None, unless other data of yours relies on the old offsets.",
+)
+
+Recount = Callable[[int], int]
+
+# For each unit: the characters that take more than one, and an encoding with its unit's size.
+_UNITS = {
+    "": ("", "utf-32-le", 4),
+    "in UTF-16 units": ("\U00010000-\U0010ffff", "utf-16-le", 2),
+    "in UTF-8 bytes": ("\x80-\U0010ffff", "utf-8", 1),
+}
+
+
+def recount_offsets(document: Document, report: Report) -> None:
+    """Convert all offsets, if another way of counting explains most of the misplaced tokens."""
+    text = document.text
+    placed = [(t.start, t.get("form")) for t in document.tokens if t.start is not None]
+
+    def misses(recount: Recount) -> int:
+        return sum(not text.startswith(form, recount(start)) for start, form in placed)
+
+    as_given = misses(lambda offset: offset)
+    if as_given:
+        scored = [(misses(recount), name, recount) for name, recount in _countings(text)]
+        fewest, name, recount = min(scored, key=lambda candidate: candidate[0])
+        if fewest * 2 < as_given:
+            for annotation in walk([*document.tokens, *document.layers.get("text_units", ())]):
+                _convert(annotation, text, recount, name, report)
+
+
+def _convert(item: Annotation, text: str, recount: Recount, name: str, report: Report) -> None:
+    if item.start is None:
+        return
+    start, end = recount(item.start), None if item.end is None else recount(item.end)
+    form = item.get("form")
+    if end is not None and form and text.startswith(form, start):
+        end = start + len(form)
+    if (start, end) != (item.start, item.end):
+        detail = f"counted {name}: {item.start} is now {start}"
+        report.add(OFFSETS_RECOUNTED, f"{item.kind}.span", item.id, item.line, detail)
+        item.start, item.end = start, end
+
+
+def _countings(text: str) -> Iterator[tuple[str, Recount]]:
+    """The ways in which a producer may have counted this text, simplest first."""
+    line_ends = ("", "over CRLF line ends") if "\n" in text and "\r" not in text else ("",)
+    units = [unit for unit, (wide, *_) in _UNITS.items() if not wide or not text.isascii()]
+    for origin, line_end, unit in product(("", "from one"), line_ends, units):
+        if name := ", ".join(filter(None, (unit, line_end, origin))):
+            yield name, _recounter(text, unit, crlf=bool(line_end), first=int(bool(origin)))
+
+
+def _recounter(text: str, unit: str, *, crlf: bool, first: int) -> Recount:
+    wide, encoding, size = _UNITS[unit]
+    wide += "\n" if crlf else ""
+    # After each wide character: the producer's offset, and how far ahead of ours it then is.
+    offsets, leads = [-1], [0]
+    for match in re.finditer(f"[{wide}]", text) if wide else ():
+        width = 2 if match[0] == "\n" else len(match[0].encode(encoding, "surrogatepass")) // size
+        leads.append(leads[-1] + width - 1)
+        offsets.append(match.end() + leads[-1])
+
+    def recount(offset: int) -> int:
+        offset -= first
+        return max(offset - leads[bisect_right(offsets, offset) - 1], 0)
+
+    return recount

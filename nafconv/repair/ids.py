@@ -1,0 +1,200 @@
+"""Ids and the references to them."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from ..inventory import KINDS, LAYERS, Names
+from ..model import Annotation, Document, Link, Span, flatten, marks_root
+from ..names import all_names, is_name, to_name, unused
+from ..report import Code, Report
+
+DUPLICATE_ID = Code(
+    "duplicate-id",
+    "repaired",
+    "duplicate id renamed",
+    "None. References follow the annotation that they meant.",
+)
+INVALID_ID = Code(
+    "invalid-id",
+    "repaired",
+    "id that is not an XML name renamed",
+    "None. References follow the annotation that they meant.",
+)
+REFERENCE_COMPLETED = Code(
+    "reference-completed",
+    "repaired",
+    "reference joined to the id that differs from it only by its prefix, as 6 and t6 do",
+    "Check the first example.",
+)
+REPEATED_TARGET = Code(
+    "repeated-target", "repaired", "target that a span repeats listed once", "None."
+)
+AMBIGUOUS_REFERENCE = Code(
+    "ambiguous-reference",
+    "suspect",
+    "reference to a duplicate id taken to mean its first holder",
+    "Give the annotations different ids in the source.",
+)
+DANGLING_REFERENCE = Code(
+    "dangling-reference",
+    "suspect",
+    "reference to an id that does not exist",
+    "Correct the id, or add the layer that it belongs to.",
+)
+WRONG_TARGET = Code(
+    "wrong-target",
+    "suspect",
+    "reference to the wrong kind of annotation",
+    "Point it at one of the kinds that docs/model.md lists.",
+)
+EMPTY_SPAN = Code(
+    "empty-span",
+    "suspect",
+    "annotation that covers nothing",
+    "Give it a span with a target, unless it is meant to be unexpressed.",
+)
+
+
+def repair_ids(document: Document, report: Report) -> None:
+    annotations = flatten(document.layers.get(name, []) for name in LAYERS)
+    kind_of = {each.id: each.kind for each in annotations if each.id is not None}
+    if not ids_are_sound([each.id for each in annotations if each.id is not None]):
+        _Renaming(document, report).run()
+        kind_of = {each.id: each.kind for each in annotations if each.id is not None}
+    _check_references(annotations, kind_of, report)
+
+
+def ids_are_sound(ids: list[str]) -> bool:
+    return len(set(ids)) == len(ids) and all_names(ids)
+
+
+def redirect(annotation: Annotation, resolve: Callable[[str, Names], str]) -> None:
+    """Replace each id that an annotation refers to. `resolve` also gets the kinds expected."""
+    kind = KINDS[annotation.kind]
+    for span in annotation.spans:
+        moved = {target: resolve(target, kind.spans) for target in span.targets}
+        span.targets = [moved[target] for target in span.targets]
+        span.marks = {moved.get(target, target): mark for target, mark in span.marks.items()}
+    for feature, expected in kind.references.items():
+        if feature in annotation:
+            annotation[feature] = resolve(annotation[feature], expected)
+    if isinstance(annotation, Link):
+        annotation.source = resolve(annotation.source, kind.ends)
+        annotation.target = resolve(annotation.target, kind.ends)
+
+
+class _Renaming:
+    """Makes ids unique XML names, and keeps each reference with the annotation that it meant."""
+
+    def __init__(self, document: Document, report: Report) -> None:
+        self.report = report
+        self.families = [
+            flatten([[top]]) for name in LAYERS for top in document.layers.get(name, ())
+        ]
+        self.old_id = {each: each.id for family in self.families for each in family}
+        self.holders: dict[tuple[str, str], list[Annotation]] = defaultdict(list)
+        self.occurrence: dict[Annotation, int] = {}
+        self.kinds_holding: dict[str, dict[str, None]] = defaultdict(dict)
+
+    def run(self) -> None:
+        taken = {id for id in self.old_id.values() if id is not None}
+        for annotation, old in self.old_id.items():
+            if old is not None:
+                self._rename(annotation, old, taken)
+        for family in self.families:
+            # Trees often count their nodes from zero again, so a reference looks nearby first.
+            nearby = {(self.old_id[each], each.kind): each for each in reversed(family)}
+            for annotation in family:
+                redirect(annotation, self._resolver(annotation, family[0], nearby))
+
+    def _rename(self, annotation: Annotation, old: str, taken: set[str]) -> None:
+        if not is_name(old):
+            name = to_name(old, KINDS[annotation.kind].prefix or "id")
+            annotation.id, code = unused(name, taken), INVALID_ID
+        elif old in self.kinds_holding:
+            annotation.id, code = unused(old, taken), DUPLICATE_ID
+        if annotation.id != old:
+            self.report.add(code, annotation.kind, old, annotation.line, f"now {annotation.id}")
+        holders = self.holders[old, annotation.kind]
+        self.occurrence[annotation] = len(holders)
+        holders.append(annotation)
+        self.kinds_holding[old][annotation.kind] = None
+
+    def _resolver(
+        self,
+        owner: Annotation,
+        top: Annotation,
+        nearby: dict[tuple[str | None, str], Annotation],
+    ) -> Callable[[str, Names], str]:
+        def resolve(id: str, expected: Names) -> str:
+            holding = self.kinds_holding.get(id, {})
+            kinds = [kind for kind in expected if kind in holding]
+            if not kinds and (completed := self._completed(id, expected)):
+                detail = f"{id} is {completed}"
+                self.report.add(REFERENCE_COMPLETED, owner.kind, owner.id, owner.line, detail)
+                return completed
+            if not holding:
+                return id
+            kinds = kinds or list(holding)
+            near = (nearby.get((id, kind)) for kind in kinds)
+            meant = next((each for each in near if each and each is not owner), None)
+            return (meant or self._among(self.holders[id, kinds[0]], owner, top)).id or id
+
+        return resolve
+
+    def _completed(self, id: str, expected: Names) -> str | None:
+        """Some tools number annotations 1, 2, 3 in one layer, and say t1 or w1 in the next."""
+        for kind in expected:
+            prefix = KINDS[kind].prefix or ""
+            bare = id.removeprefix(prefix)
+            other = self.holders.get((prefix + id if bare == id else bare, kind))
+            if other and bare.isdigit():
+                return other[0].id
+        return None
+
+    def _among(self, holders: list[Annotation], owner: Annotation, top: Annotation) -> Annotation:
+        # Where ids start again, as in joined documents, the second t1 means the second w1.
+        if len(holders) == len(self.holders.get((self.old_id[top] or "", top.kind), ())):
+            return holders[self.occurrence[top]]
+        if len(holders) > 1:
+            self.report.add(AMBIGUOUS_REFERENCE, owner.kind, top.id, owner.line, f"{holders[0].id}")
+        return holders[0]
+
+
+def _check_references(
+    annotations: list[Annotation], kind_of: dict[str, str], report: Report
+) -> None:
+    def flag(owner: Annotation, target: str) -> None:
+        found = kind_of.get(target)
+        detail = f"{target} is a {KINDS[found].label}" if found else f"no {target!r}"
+        code = WRONG_TARGET if found else DANGLING_REFERENCE
+        report.add(code, owner.kind, owner.id, owner.line, detail)
+
+    for annotation in annotations:
+        kind = KINDS[annotation.kind]
+        if expected := kind.spans:
+            covers_something = False
+            for span in annotation.spans:
+                for target in span.targets:
+                    covers_something = True
+                    if kind_of.get(target) not in expected:
+                        flag(annotation, target)
+                if len(span.targets) > 1 and len(set(span.targets)) < len(span.targets):
+                    _list_once(span, annotation, report)
+            if not covers_something and not kind.span_optional:
+                report.add(EMPTY_SPAN, annotation.kind, annotation.id, annotation.line)
+        elif kind.ends and isinstance(annotation, Link):
+            if kind_of.get(annotation.source) not in kind.ends and not marks_root(annotation):
+                flag(annotation, annotation.source)
+            if kind_of.get(annotation.target) not in kind.ends:
+                flag(annotation, annotation.target)
+        if kind.references:
+            for feature, expected in kind.references.items():
+                named = annotation.features.get(feature)
+                if named and kind_of.get(named) not in expected:
+                    flag(annotation, named)
+
+
+def _list_once(span: Span, owner: Annotation, report: Report) -> None:
+    report.add(REPEATED_TARGET, f"{owner.kind}.span", owner.id, owner.line, " ".join(span.targets))
+    span.targets = list(dict.fromkeys(span.targets))

@@ -1,0 +1,90 @@
+"""Sentence, paragraph and page numbers, which NAF wants positive and rising."""
+
+import re
+from itertools import groupby
+
+from ..model import Annotation
+from ..report import Code, Report
+
+RENUMBERED = Code(
+    "renumbered",
+    "repaired",
+    "sentence, paragraph or page label made a positive number",
+    "None.",
+)
+SENTENCE_SUPPLIED = Code(
+    "sentence-supplied",
+    "derived",
+    "token without a sentence put in its neighbour's, or in one for each paragraph",
+    "Run a sentence splitter if you need true sentences.",
+)
+SENTENCE_ORDER = Code(
+    "sentence-order",
+    "suspect",
+    "sentence number lower than the one before it",
+    "None, unless a tool needs rising numbers. Tokens stay in the file's order.",
+)
+
+_DIGITS = re.compile(r"[^0-9-]*([0-9]{1,15})\s*")
+
+
+def repair_numbering(tokens: list[Annotation], report: Report) -> None:
+    for feature in ("page", "para", "sent"):
+        labels = dict.fromkeys([token.features.get(feature) for token in tokens])
+        given = [label for label in labels if label and not label.isspace()]
+        if not all(map(_is_positive, given)):
+            _renumber(tokens, feature, _numbers(given), report)
+        if feature == "sent" and len(given) < len(labels):
+            _supply_sentences(tokens, report)
+    _check_order(tokens, report)
+
+
+def _is_positive(label: str) -> bool:
+    return label.isascii() and label.isdigit() and len(label) < 16 and int(label) > 0
+
+
+def _numbers(labels: list[str]) -> dict[str, int]:
+    """The number within each label where that keeps them apart, else its rank."""
+    found = [int(match[1]) for match in map(_DIGITS.fullmatch, labels) if match]
+    if len(set(found)) < len(labels):
+        found = list(range(len(labels)))
+    shift = 1 if 0 in found else 0
+    return {label: number + shift for label, number in zip(labels, found, strict=True)}
+
+
+def _renumber(
+    tokens: list[Annotation], feature: str, numbers: dict[str, int], report: Report
+) -> None:
+    for label, group in groupby(tokens, lambda token: token.get(feature)):
+        new = str(numbers.get(label, label))
+        if new != label:
+            run = list(group)
+            for token in run:
+                token[feature] = new
+            detail = f"{label!r} is now {new}"
+            report.add(
+                RENUMBERED, f"token.{feature}", run[0].id, run[0].line, detail, count=len(run)
+            )
+
+
+def _supply_sentences(tokens: list[Annotation], report: Report) -> None:
+    current = next((token["sent"] for token in tokens if token.get("sent").strip()), None)
+    paragraphs = groupby(tokens, lambda token: token.get("para"))
+    for number, (_, paragraph) in enumerate(paragraphs, 1):
+        for token in paragraph:
+            if token.get("sent").strip():
+                current = token["sent"]
+            else:
+                token["sent"] = current or str(number)
+                report.add(SENTENCE_SUPPLIED, "token.sent", token.id, token.line)
+
+
+def _check_order(tokens: list[Annotation], report: Report) -> None:
+    previous = "0"
+    for token in tokens:
+        label = token.features["sent"]
+        if label != previous:
+            if int(label) < int(previous):
+                detail = f"{label} after {previous}"
+                report.add(SENTENCE_ORDER, "token.sent", token.id, token.line, detail)
+            previous = label

@@ -1,0 +1,195 @@
+"""Validation: the faults of a document, found from the inventory, with their lines and ids."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from itertools import pairwise
+from typing import Any, Literal
+
+from .inventory import KINDS, is_hint
+from .model import Annotation, Document, Link, marks_root
+from .options import for_reading
+from .reading import as_source, choose_reader, documents_in
+from .repair import repair
+from .report import Code, Entry, Report
+from .source import Readable, Source
+
+__all__ = ["Finding", "validate"]
+
+Severity = Literal["error", "warning"]
+
+MISSING_FEATURE = Code(
+    "missing-feature",
+    "suspect",
+    "required attribute or id is missing",
+    "Add it. A conversion to valid NAF supplies one.",
+)
+MISPLACED = Code(
+    "misplaced",
+    "suspect",
+    "annotation inside one that cannot contain it",
+    "Move it to a parent that docs/model.md lists.",
+)
+UNKNOWN_CONTENT = Code(
+    "unknown-content",
+    "suspect",
+    "attribute or element that is not part of the model",
+    "None. It is carried along, or parked.",
+)
+CYCLE = Code(
+    "cycle",
+    "suspect",
+    "links that run in a circle",
+    "Remove one link, unless the parser means its output as a graph.",
+)
+SEVERAL_PARENTS = Code(
+    "several-parents", "suspect", "tree node with more than one parent", "Remove one edge."
+)
+SEVERAL_HEADS = Code(
+    "several-heads",
+    "suspect",
+    "term with more than one head",
+    "None if the parser means its output as a graph.",
+)
+TOKEN_OVERLAP = Code(
+    "token-overlap",
+    "suspect",
+    "token that starts before the previous one ends",
+    "Correct the offsets, or the order of the tokens.",
+)
+
+# What is odd but breaks no rule. Of the rest, all that is suspect or needs repair is an error.
+_WARNINGS = frozenset(
+    {
+        *(code.name for code in (UNKNOWN_CONTENT, SEVERAL_HEADS, TOKEN_OVERLAP)),
+        "dependency-reversed",
+        "foreign-instruction",
+        "guessed-encoding",
+        "repeated-layer",
+        "repeated-target",
+        "sentence-order",
+        "stale-parked-data",
+    }
+)
+# KAF asks for less than NAF does.
+_ERRORS_ONLY_IN_NAF = frozenset({"offset-supplied", "renumbered", "sentence-supplied"})
+_IDS_OPTIONAL = frozenset({"tree_edge", "predicate_anchor"})
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    severity: Severity
+    code: str
+    message: str
+    id: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [f"line {self.line}" if self.line else "", self.id]))
+        return f"{place}{': ' if place else ''}{self.severity}: {self.message} [{self.code}]"
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def validate(
+    origin: Readable | Source | Document,
+    format: str | None = None,
+    *,
+    encoding: str | None = None,
+    **options: Any,
+) -> list[Finding]:
+    """The faults of a file, or of a document as it is now, in the order of their lines.
+
+    A file that cannot be read at all raises `NafconvError`.
+    """
+    report = Report(examples_kept=None)
+    if isinstance(origin, Document):
+        document = origin.copy()
+        document.report = report
+        repair(document, report)
+        return _findings(document)
+    source = as_source(origin, encoding)
+    row = choose_reader(source, format, report)
+    documents = documents_in(source, row, for_reading(row, options), report)
+    return [finding for document in documents for finding in _findings(document)]
+
+
+def _findings(document: Document) -> list[Finding]:
+    report = document.report
+    for annotation in document.walk():
+        _check_annotation(annotation, report)
+    for extension in document.layer("extensions"):
+        report.add(UNKNOWN_CONTENT, "", None, extension.line, f"<{extension.get('#name')}>")
+    _check_tokens(document.tokens, report)
+    dependencies = [link for link in document.dependencies if not marks_root(link)]
+    _check_graph([(link.target, link.source, link) for link in dependencies], SEVERAL_HEADS, report)
+    for tree in document.layer("constituency"):
+        edges = [(e.source, e.target, e) for e in tree.children if isinstance(e, Link)]
+        _check_graph(edges, SEVERAL_PARENTS, report)
+    found = [finding for entry in report for finding in _findings_in(entry, document.format)]
+    return sorted(found, key=lambda finding: finding.line or 0)
+
+
+def _findings_in(entry: Entry, format: str | None) -> Iterator[Finding]:
+    if entry.code in _ERRORS_ONLY_IN_NAF:
+        if format != "naf":
+            return
+    elif entry.kind in ("derived", "parked"):
+        return
+    severity: Severity = "warning" if entry.code in _WARNINGS else "error"
+    subject = f" ({entry.subject})" if entry.subject else ""
+    message = entry.message if entry.kind in ("suspect", "dropped") else f"needs: {entry.message}"
+    for example in entry.examples:
+        detail = f": {example.detail}" if example.detail else ""
+        yield Finding(severity, entry.code, message + subject + detail, example.id, example.line)
+    if not entry.examples:
+        yield Finding(severity, entry.code, message + subject)
+
+
+def _check_annotation(annotation: Annotation, report: Report) -> None:
+    kind, id, line = KINDS[annotation.kind], annotation.id, annotation.line
+    for name in kind.required:
+        if name not in annotation:
+            report.add(MISSING_FEATURE, f"{kind.name}.{name}", id, line)
+    if id is None and kind.prefix and kind.name not in _IDS_OPTIONAL and "~kaf" not in annotation:
+        report.add(MISSING_FEATURE, f"{kind.name}.id", id, line)
+    if kind.name == "extension":
+        return
+    for name in annotation.features:
+        # A name with a colon belongs to another format.
+        if name not in kind.features and not is_hint(name) and ":" not in name:
+            report.add(UNKNOWN_CONTENT, f"{kind.name}.{name}", id, line)
+    for child in annotation.children:
+        if child.kind == "extension":
+            report.add(UNKNOWN_CONTENT, kind.name, id, child.line, f"<{child.get('#name')}>")
+        elif child.kind not in kind.children:
+            report.add(MISPLACED, child.kind, child.id or id, child.line, f"in a {kind.label}")
+
+
+def _check_tokens(tokens: list[Annotation], report: Report) -> None:
+    for before, token in pairwise(tokens):
+        if (token.start or 0) < (before.end or 0):
+            report.add(TOKEN_OVERLAP, "token.span", token.id, token.line, f"after {before.id}")
+
+
+def _check_graph(edges: list[tuple[str, str, Link]], several: Code, report: Report) -> None:
+    """Find nodes with several parents, and cycles, among edges from child to parent."""
+    parents: dict[str, list[tuple[str, Link]]] = defaultdict(list)
+    for child, parent, link in edges:
+        parents[child].append((parent, link))
+        if len(parents[child]) == 2:
+            report.add(several, link.kind, child, link.line)
+    done: set[str] = set()
+    for start in list(parents):
+        path = {} if start in done else {start: iter(parents[start])}
+        while path:
+            node = next(reversed(path))
+            step = next(path[node], None)
+            if step is None:
+                done.add(path.popitem()[0])
+            elif step[0] in path:
+                detail = f"{node} leads back to {step[0]}"
+                report.add(CYCLE, step[1].kind, node, step[1].line, detail)
+            elif step[0] not in done:
+                path[step[0]] = iter(parents.get(step[0], ()))
