@@ -83,7 +83,7 @@ class Reading(NamedTuple):
 
 
 def guess(data: bytes, language: str | None) -> tuple[Reading | None, list[Reading]]:
-    """The reading to go by, if there is one, and the credible ones, best first.
+    """The reading to go by, if there is one, and the likeliest ones, best first.
 
     The usual page wins a tie. Any other needs the language to speak for it, and must win outright.
     """
@@ -97,7 +97,8 @@ def guess(data: bytes, language: str | None) -> tuple[Reading | None, list[Readi
     best, *others = ranked
     is_clear = not others or _merit(others[0]) < _merit(best)
     is_chosen = best.page == USUAL_PAGE or (best.suits_language and is_clear)
-    return best if is_chosen else None, ranked
+    likely = [reading for reading in ranked if reading.score >= best.score * 0.9]
+    return best if is_chosen else None, likely
 
 
 def _merit(reading: Reading) -> float:

@@ -54,6 +54,7 @@ _LOOKAHEAD = 16
 """Chunks that are weighed, from the first that is not ASCII, before a stream is decoded."""
 
 _WIDE = ("utf-16", "utf-32")
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
 _SEVEN_BIT = ("iso2022", "utf-7", "hz")
 _WINDOWS_SUPERSETS = {
     "iso8859-1": "cp1252",
@@ -75,26 +76,24 @@ def known_encoding(name: str) -> str | None:
     """Python's name for a text encoding, if it has one."""
     try:
         b"<\0\0\0".decode(name, "ignore")
-        return codecs.lookup(name).name
+        encoding = codecs.lookup(name).name
     except (LookupError, ValueError):
         return None
+    return None if encoding in _NOT_FOR_FILES else encoding.removesuffix("-sig")
 
 
 def checked_encoding(name: str) -> str:
     encoding = known_encoding(name)
     if encoding is None:
         raise UsageError(UNKNOWN_ENCODING, f"there is no text encoding {name!r}")
-    return "utf-8" if encoding == "utf-8-sig" else encoding
+    return encoding
 
 
 def glance(head: bytes, encoding: str | None) -> str:
     """The start of a file as text, right at least in its ASCII, whatever bytes it holds."""
     mark, marked = byte_order_mark(head)
     encoding = _with_byte_order(encoding, marked or unmarked_wide(head)) or "utf-8"
-    try:
-        return head[len(mark) :].decode(encoding, "replace")
-    except UnicodeError:  # A few codecs cannot replace.
-        return head.decode("ascii", "replace")
+    return head[len(mark) :].decode(encoding, "replace")
 
 
 @dataclass(slots=True)
@@ -175,12 +174,12 @@ class Decoder:
     def _guess_code_page(self, sample: bytes, line: int | None) -> str:
         from .codepages import guess
 
-        chosen, credible = guess(sample, self.language)
+        chosen, likely = guess(sample, self.language)
         if chosen is not None:
             self._guessed(str(chosen), line)
             self.declared = None
             return chosen.page
-        choices = " or ".join(map(str, credible[:3]))
+        choices = " or ".join(map(str, likely[:3]))
         cause = f"this is not {self.declared or 'UTF-8'}, and its encoding cannot be told"
         cause += f": it may be {choices}" if choices else ""
         raise NafconvError(UNDECODABLE, f"{cause}; name it with --encoding", self.file, line)

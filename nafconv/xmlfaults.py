@@ -62,6 +62,12 @@ _CAUSES = {
         "a second XML declaration stands inside the document: the first may be cut short"
     ),
     r"Char 0x0 out|Char value 0\b": "a zero byte stands here: the file is damaged",
+    r"DOCTYPE|internal subset|EntityDecl|SystemLiteral": (
+        "the DOCTYPE is broken: mend it, or delete it if it declares no entity"
+    ),
+    r"XML declaration|Malformed declaration": "the <?xml ...?> line is broken: mend or delete it",
+    r"PI (\S+) never end": r"<?\1 is never closed with ?>: the file may be cut short",
+    r"expected '>'": "a closing tag lacks its >",
     r"Start tag expected|Document is empty": "no XML element starts here",
 }
 

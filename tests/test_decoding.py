@@ -129,7 +129,7 @@ def test_an_override_that_garbles_utf8_is_obeyed_and_flagged(decode, encoding):
     assert (text, codes(report)) == ("café\n".encode().decode(encoding), ["doubtful-encoding"])
 
 
-@pytest.mark.parametrize("name", ["klingon", "hex", "rot13", "a\0"])
+@pytest.mark.parametrize("name", ["klingon", "hex", "rot13", "punycode", "a\0"])
 def test_an_unknown_override(name):
     with pytest.raises(UsageError, match="unknown-encoding"):
         Source("any", encoding=name)
