@@ -18,6 +18,7 @@ __all__: list[str] = []
 
 _NATIVE = {"extensions"} | {container.layer for container in containers("kaf").values()}
 HOLDS = {layer: "native" if layer in _NATIVE else "parked" for layer in LAYERS}
+VALIDATION_OPTIONS = steps.VALIDATION_OPTIONS
 
 _KYOTO_LAYERS = {"kaf:locations", "kaf:dates", "kaf:events", "kaf:timexs", "kaf:quantifiers"}
 _OPENER_LAYERS = {"kaf:properties", "kaf:categories"}
@@ -28,10 +29,12 @@ _DIALECTS = {
 }
 
 
-def read(source: Source, report: Report, *, dep_direction: str = "auto") -> Document:
+def read(
+    source: Source, report: Report, *, dep_direction: str = "auto", visible_only: bool = False
+) -> Document:
     reading = Reading(source, "kaf", report)
     document, choices = reading.document, reading.choices
-    steps.restore(reading, dep_direction)
+    steps.restore(reading, dep_direction, visible_only=visible_only)
     if not reading.has_raw:
         choices["raw"] = "none"
         if all(token.start is None for token in document.tokens):

@@ -27,16 +27,19 @@ _NATIVE = {
     if not container.by_kind.keys().isdisjoint(dtd.rules("3.2"))
 }
 HOLDS = {layer: "native" if layer in _NATIVE else "parked" for layer in LAYERS}
+VALIDATION_OPTIONS = steps.VALIDATION_OPTIONS
 
 _ENTITY_WRAPPER = "entity/wrapper"
 
 
-def read(source: Source, report: Report, *, dep_direction: str = "auto") -> Document:
+def read(
+    source: Source, report: Report, *, dep_direction: str = "auto", visible_only: bool = False
+) -> Document:
     reading = Reading(source, "naf", report)
     document, choices = reading.document, reading.choices
     # A valid file of ours must stay valid when it is written again, so note whether it is one.
     was_valid = reading.parked is not None and _is_valid(document, choices)
-    steps.restore(reading, dep_direction)
+    steps.restore(reading, dep_direction, visible_only=visible_only)
     if kaf_layers := Migration(document, report).kaf_layers():
         choices["layers"] = " ".join(kaf_layers)
     folded = folding.fold(document, choices)

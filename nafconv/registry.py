@@ -7,7 +7,8 @@ A row describes a format without importing it. Its module provides:
 - `write(document, target, report, **options) -> None`, and if one file can take several
   documents also `write_all(documents, target, report, **options)`;
 - `HOLDS`, which says of each layer that it can take whether that is `"native"`, `"partial"` or
-  `"parked"`.
+  `"parked"`;
+- optionally `VALIDATION_OPTIONS`, keywords that `validate` passes to the reader.
 
 Another package adds a format by pointing an entry point in the group `nafconv.formats` at a row.
 """

@@ -11,6 +11,7 @@ from .model import Annotation, Document, Link, marks_root
 from .options import for_reading
 from .reading import as_source, choose_reader, documents_in
 from .repair import repair
+from .repair.ids import DANGLING_REFERENCE, EMPTY_SPAN
 from .report import Code, Entry, Report
 from .source import Readable, Source
 
@@ -69,10 +70,29 @@ _WARNINGS = frozenset(
         "repeated-target",
         "sentence-order",
         "stale-parked-data",
+        "other-format",
     }
 )
 # KAF asks for less than NAF does.
 _ERRORS_ONLY_IN_NAF = frozenset({"offset-supplied", "renumbered", "sentence-supplied"})
+# A repair's message says what was done; here is what was wrong.
+_FAULTS = {
+    "dependency-reversed": "dependency that runs from dependent to head",
+    "duplicate-id": "duplicate id",
+    "empty-wrapper": "empty wrapper element",
+    "invalid-id": "id that is not an XML name",
+    "misspelt": "element or attribute with the wrong name or place",
+    "offset-moved": "offset or length that does not match the token's text",
+    "offset-supplied": "missing offset or length",
+    "offsets-recounted": "offset that does not count code points from zero",
+    "padded-token": "token with indentation in it",
+    "reference-completed": "reference to an id that does not exist",
+    "renumbered": "sentence, paragraph or page label that is no positive number",
+    "repeated-layer": "layer that occurs twice",
+    "repeated-target": "target that a span repeats",
+    "sentence-supplied": "token without a sentence",
+    "unusable-offset": "offset or length that is no usable number",
+}
 _IDS_OPTIONAL = frozenset({"tree_edge", "predicate_anchor"})
 
 
@@ -111,7 +131,8 @@ def validate(
         return _findings(document)
     source = as_source(origin, encoding)
     row = choose_reader(source, format, report)
-    documents = documents_in(source, row, for_reading(row, options), report)
+    options = {**for_reading(row, options), **getattr(row.load(), "VALIDATION_OPTIONS", {})}
+    documents = documents_in(source, row, options, report)
     return [finding for document in documents for finding in _findings(document)]
 
 
@@ -122,6 +143,10 @@ def _findings(document: Document) -> list[Finding]:
     for extension in document.layer("extensions"):
         report.add(UNKNOWN_CONTENT, "", None, extension.line, f"<{extension.get('#name')}>")
     _check_tokens(document.tokens, report)
+    index = document.index()
+    for link in filter(marks_root, document.dependencies):
+        if link.source not in index:
+            report.add(DANGLING_REFERENCE, link.kind, link.id, link.line, f"no {link.source!r}")
     dependencies = [link for link in document.dependencies if not marks_root(link)]
     _check_graph([(link.target, link.source, link) for link in dependencies], SEVERAL_HEADS, report)
     for tree in document.layer("constituency"):
@@ -139,9 +164,10 @@ def _findings_in(entry: Entry, format: str | None) -> Iterator[Finding]:
         return
     severity: Severity = "warning" if entry.code in _WARNINGS else "error"
     subject = f" ({entry.subject})" if entry.subject else ""
-    message = entry.message if entry.kind in ("suspect", "dropped") else f"needs: {entry.message}"
+    message = _FAULTS.get(entry.code, entry.message)
     for example in entry.examples:
-        detail = f": {example.detail}" if example.detail else ""
+        detail = f"; repair: {example.detail}" if entry.code in _FAULTS else f": {example.detail}"
+        detail = detail if example.detail else ""
         yield Finding(severity, entry.code, message + subject + detail, example.id, example.line)
     if not entry.examples:
         yield Finding(severity, entry.code, message + subject)
@@ -154,6 +180,9 @@ def _check_annotation(annotation: Annotation, report: Report) -> None:
             report.add(MISSING_FEATURE, f"{kind.name}.{name}", id, line)
     if id is None and kind.prefix and kind.name not in _IDS_OPTIONAL and "~kaf" not in annotation:
         report.add(MISSING_FEATURE, f"{kind.name}.id", id, line)
+    # Repair has flagged those that cover nothing although they must.
+    if not all(span.targets for span in annotation.spans) and (kind.span_optional or annotation.targets):
+        report.add(EMPTY_SPAN, kind.name, id, line)
     if kind.name == "extension":
         return
     for name in annotation.features:

@@ -258,7 +258,8 @@ class _Attempt:
                 change = encode_span(span)
                 hidden.append((position, change))
             if change.keys() - {"features"} or not all(map(is_hint, change.get("features", ()))):
-                self.report.add(NO_PLACE, f"{shown.kind}.span", shown.id, shown.line)
+                subject = f"{shown.kind}.span"
+                self.report.add(NO_PLACE, subject, shown.id, shown.line, _span_label(span, change))
         keyed = dict(zip(span_keys_of(shown.spans), changes, strict=True))
         result = {"spans": _filled(**keyed), "hidden_spans": hidden}
         if least and not shown.spans and shown.kind == "component" and owner and owner.spans:
@@ -325,6 +326,12 @@ def _label(annotation: Annotation) -> str:
     if isinstance(annotation, Link):
         return f"from {annotation.source} to {annotation.target}"
     return f"<{annotation[TAG]}>" if TAG in annotation else ""
+
+
+def _span_label(span: Span, parked: Json) -> str:
+    if "targets" in parked:
+        return f"some or all of {' '.join(span.targets)[:60]}"
+    return ", ".join(name for name in parked.get("features", ()) if not is_hint(name))
 
 
 def _without(features: Features, shown: Features) -> Features:

@@ -15,14 +15,17 @@ from .fitting import Fitting
 from .reader import Reading
 from .writer import Writer
 
+VALIDATION_OPTIONS = {"visible_only": True}
+"""A file is valid if what other tools see of it is: faults of the source may lie parked in it."""
+
 _HEAD_FIRST = "head_first"
 
 
-def restore(reading: Reading, dep_direction: str) -> None:
-    """Put back what was parked, and make dependencies run head first."""
+def restore(reading: Reading, dep_direction: str, *, visible_only: bool) -> None:
+    """Put back what was parked, or only check it, and make dependencies run head first."""
     document, parked = reading.document, reading.parked
     if parked is not None:
-        instruction.restore(document, parked, reading.report)
+        instruction.restore(document.copy() if visible_only else document, parked, reading.report)
         if dep_direction == "auto" and parked.get(_HEAD_FIRST):
             dep_direction = "head-first"
     orient_dependencies(document, dep_direction, reading.report)

@@ -50,7 +50,7 @@ WRONG_TARGET = Code(
 EMPTY_SPAN = Code(
     "empty-span",
     "suspect",
-    "annotation that covers nothing",
+    "annotation or span that covers nothing",
     "Give it a span with a target, unless it is meant to be unexpressed.",
 )
 
