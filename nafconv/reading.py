@@ -101,6 +101,7 @@ def documents_in(
             if document is None:
                 return
             document.name, document.format = document.name or source.name, row.name
+            document.report.examples_kept = report.examples_kept
             document.report.extend(report.take())
             repair(document, document.report)
         yield document

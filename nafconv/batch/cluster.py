@@ -21,6 +21,7 @@ CLUSTER_FAILED = Code(
 )
 
 _SECONDS_BETWEEN_COUNTS = 1.0
+_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 
 
 class Cluster:
@@ -30,9 +31,9 @@ class Cluster:
         except ImportError:
             cause = "--scheduler needs Dask: pip install 'nafconv[dask]'"
             raise UsageError(CLUSTER_FAILED, cause) from None
-        if not os.environ.get("NAFCONV_DEBUG"):
-            # Each failure that it would log, with a traceback, reaches us as an exception too.
-            logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        # Each failure that it would log, with a traceback, reaches us as an exception too.
+        for name in () if os.environ.get("NAFCONV_DEBUG") else _LOGGERS:
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._dask: Any = distributed
         self._address = address
         self._notify = notify

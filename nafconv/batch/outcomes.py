@@ -86,12 +86,16 @@ class Results:
     @cached_property
     def _totals(self) -> tuple[Counter[Status], Report]:
         counts: Counter[Status] = Counter()
-        total = Report(examples_kept=1)
+        sums: dict[tuple[str, str], dict[str, Any]] = {}
         for outcome in self.outcomes():
             counts[outcome.status] += 1
-            if outcome.report is not None:
-                total.extend(_located(outcome.report, outcome.input))
-        return counts, total
+            for entry in outcome.report["entries"] if outcome.report else ():
+                key = entry["code"], entry["subject"]
+                if key not in sums:  # An id or a line says little here, so the example is a file.
+                    example = Example(None, None, f"in {outcome.input}")._asdict()
+                    sums[key] = {**entry, "count": 0, "examples": [example]}
+                sums[key]["count"] += entry["count"]
+        return counts, Report.from_dict({"entries": sums.values()})
 
     def store(self, destination: Writable) -> None:
         """Write the JSON of `--report`: that of one report, and a line for each file."""
@@ -111,12 +115,3 @@ class Results:
                 separator = ","
             target.write(b"\n  ]\n}\n")
             target.commit()
-
-
-def _located(stored: dict[str, Any], file: str) -> Report:
-    """A file's report, with the file itself as each entry's example."""
-    report = Report.from_dict({"entries": [{**row, "examples": ()} for row in stored["entries"]]})
-    example = Example(None, None, f"in {file}")
-    for entry in report:
-        entry.examples.append(example)
-    return report

@@ -4,12 +4,13 @@ It lives in a temporary database, so that memory does not grow with the corpus.
 """
 
 # Paths are strings here: for a million files, pathlib costs more than the file system does.
-# ruff: noqa: PTH109, PTH116, PTH118
+# ruff: noqa: PTH109, PTH114, PTH116, PTH118
 
 import os
 import pickle
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 
 from ..errors import UsageError
@@ -56,8 +57,16 @@ class Plan:
 
     def add_mirrored(self, inputs: Iterable[Input], job: Job, workspace: Path) -> None:
         """Add inputs that each get their own output, in the folder that holds `workspace`."""
-        folder, extension = os.path.realpath(workspace.parent), job.writer.extension
+        folder = os.path.realpath(workspace.parent)
         self._ignores_case = workspace.with_name(workspace.name.upper()).exists()
+        self._claim_outputs(inputs, folder, job.writer.extension)
+        for task in self.in_order():
+            self.protect(os.path.join(folder, task.output))
+            if job.splits and task.output and self.complete(task, job).subfolder is None:
+                raise subfolder_clash(task)
+
+    def _claim_outputs(self, inputs: Iterable[Input], folder: str, extension: str) -> None:
+        real_folder = lru_cache(os.path.realpath)
         clashes: list[str] = []
         count = 0
         for item in inputs:
@@ -67,7 +76,7 @@ class Plan:
             parent, name = os.path.split(item.relative)
             output = os.path.join(parent, stem(name) + extension)
             try:
-                self._add(item, output, self._claim(output), _place(item.path, folder))
+                self._add(item, output, self._claim(output), _place(item.path, folder, real_folder))
             except sqlite3.IntegrityError:
                 (rival,) = self._tasks("WHERE claim = ?", self._claim(output))
                 if os.path.realpath(rival.input.path) != os.path.realpath(item.path):
@@ -77,10 +86,6 @@ class Plan:
         if clashes:
             more = f"; and {count - len(clashes):,} more" if count > len(clashes) else ""
             raise UsageError(OUTPUT_CLASH, f"nothing converted: {'; '.join(clashes)}{more}")
-        for task in self.in_order():
-            self.protect(os.path.join(folder, task.output))
-            if job.splits and task.output and self.complete(task, job).subfolder is None:
-                raise subfolder_clash(task)
 
     def protect(self, output: str) -> None:
         """Refuse an output that is one of the inputs."""
@@ -162,6 +167,7 @@ def _identify(path: str) -> tuple[str | None, int]:
     return f"{status.st_dev}:{status.st_ino}", status.st_size
 
 
-def _place(path: str, folder: str) -> str | None:
-    real, inside = os.path.realpath(path), os.path.join(folder, "")
+def _place(path: str, folder: str, real_folder: Callable[[str], str]) -> str | None:
+    parent, name = os.path.split(os.path.realpath(path) if os.path.islink(path) else path)
+    real, inside = os.path.join(real_folder(parent), name), os.path.join(folder, "")
     return real.removeprefix(inside) if real.startswith(inside) else None

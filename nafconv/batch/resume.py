@@ -7,6 +7,7 @@ run is killed, the next one does that for it.
 
 import json
 import os
+import re
 import shutil
 import sqlite3
 import sys
@@ -26,6 +27,7 @@ STATE_VERSION = 1
 
 _WORKSPACES = ".nafconv-run-"
 _LOCK = "lock"
+_LINE_START = re.compile(rb'{"version": %d, "output": ("(?:[^"\\]++|\\.)*+")' % STATE_VERSION)
 
 Stamp = tuple[str, int, int]
 """A file's path from its input's folder, its size, and the time it last changed."""
@@ -107,12 +109,15 @@ class State:
         self._index.execute("CREATE TABLE records (output BLOB PRIMARY KEY, line BLOB)")
         for path in paths:
             with suppress(FileNotFoundError), path.open("rb") as lines:
-                self._index.executemany("REPLACE INTO records VALUES (?, ?)", _sound(lines))
+                self._index.executemany("REPLACE INTO records VALUES (?, ?)", _keyed(lines))
 
     def get(self, output: str) -> Record | None:
         query = "SELECT line FROM records WHERE output = ?"
-        for (line,) in self._index.execute(query, [os.fsencode(output)]):
-            return _record(line)
+        for (line,) in self._index.execute(query, [json.dumps(output).encode()]):
+            with suppress(ValueError, TypeError):  # A line that a kill cut short.
+                fields = json.loads(line)
+                del fields["version"]
+                return Record(**fields)
         return None
 
     def save(self, path: Path, staging: Path) -> None:
@@ -125,18 +130,11 @@ class State:
         self._index.close()
 
 
-def _sound(lines: Iterable[bytes]) -> Iterator[tuple[bytes, bytes]]:
-    """Lines that a kill cut short, or that another version wrote, are as good as absent."""
+def _keyed(lines: Iterable[bytes]) -> Iterator[tuple[bytes, bytes]]:
+    """Each line of this version after its output, found without parsing the rest."""
     for line in lines:
-        with suppress(ValueError, TypeError, KeyError, AttributeError):
-            yield os.fsencode(_record(line).output), line.strip()
-
-
-def _record(line: bytes) -> Record:
-    fields = json.loads(line)
-    if fields.pop("version") != STATE_VERSION:
-        raise ValueError("another version")
-    return Record(**fields)
+        if start := _LINE_START.match(line):
+            yield start[1], line.strip()
 
 
 @contextmanager
