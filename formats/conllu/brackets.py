@@ -54,7 +54,7 @@ def read_stretches(nodes: list[Word], items: Items, report: Report) -> list[Stre
 
 
 def report_unmatched(node: Word, bracket: str, report: Report) -> None:
-    report.add(UNMATCHED_BRACKET, id=node.term.id if node.term else None, detail=bracket)
+    report.add(UNMATCHED_BRACKET, detail=f"{bracket} on “{node.form}”")
 
 
 def bracket_items(nodes: list[Word], stretches: Iterable[Stretch]) -> Items:

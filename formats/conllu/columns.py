@@ -8,6 +8,8 @@ from nafconv.words import Sentence, Token, Word
 
 STANDARD = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(len(STANDARD))
+UNUSED_BY_RANGE = range(LEMMA, DEPS + 1)
+UNUSED_BY_EMPTY_NODE = range(HEAD, DEPREL + 1)
 
 DECLARATION = "conllu:columns"
 """On a document: its `# global.columns` line."""

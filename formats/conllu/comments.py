@@ -5,6 +5,7 @@ kept as they are. A hint gives their order, a letter a line, where it is not the
 """
 
 import re
+from collections.abc import Iterable
 
 from nafconv.report import Code, Report
 from nafconv.words import Sentence
@@ -34,6 +35,11 @@ _OPENING = re.compile(r"#\s*(?:newdoc|newpar|global\.|meta::)")
 _BARE_NEWPAR = "# newpar"
 _USUAL = {ID_SPELLING: "# sent_id = \n", TEXT_SPELLING: "# text = \n"}
 _OTHER, _ID, _TEXT, _PARAGRAPH = "citp"
+
+
+def newdoc_in(comments: Iterable[str]) -> re.Match[str] | None:
+    """The first `newdoc` comment. Its group 1 is the id."""
+    return next(filter(None, map(NEWDOC.match, comments)), None)
 
 
 def has_break(sentence: Sentence) -> bool:
@@ -91,6 +97,10 @@ def _usual_order(sentence: Sentence) -> str:
 
 def _needs_newpar(sentence: Sentence) -> bool:
     return sentence.tokens[0].starts_paragraph and not has_break(sentence)
+
+
+def has_bare_newpar(sentence: Sentence) -> bool:
+    return _PARAGRAPH in sentence.features.get(ORDER, "")
 
 
 def wants_id(sentence: Sentence) -> bool:

@@ -12,8 +12,8 @@ from nafconv.report import Code, Report
 from nafconv.words import Sentence, Word, WordView
 
 from .brackets import Stretch, report_unmatched, term_ids
-from .comments import NEWDOC
-from .names import SPAN_TO_WORDS
+from .comments import newdoc_in
+from .names import check_span, whole_terms
 
 MENTION_UNMARKABLE = Code(
     "mention-unmarkable",
@@ -53,7 +53,9 @@ DECLARATION = re.compile(r"#\s*global\.Entity\s*=\s*(\S+)")
 
 _PART = re.compile(r"(.+)\[([0-9]{1,6})/([0-9]{1,6})\]")
 _PLAIN = re.compile(r"[^-()|\s]*")
+# A type that CorefUD does not allow as `etype` stands in the field `other`.
 _OWN_TYPE = "naftype:"
+_TYPE_APART = "~conllu.naftype"
 # fmt: off
 _ETYPES = {
     **{etype: etype for etype in (
@@ -85,9 +87,9 @@ def add_chains(
     stretches: list[Stretch],
     report: Report,
 ) -> list[Mention]:
-    """Add a chain for each id. `GRP` ids start anew with each `# newdoc`."""
+    """Add a chain for each id, and list the mentions by chain. `GRP` ids end at a `# newdoc`."""
     names = document.features[FIELDS].split("-")
-    openers = {s.words[0] for s in sentences if any(map(NEWDOC.match, s.comments))}
+    openers = {s.words[0] for s in sentences if newdoc_in(s.comments)}
     scopes = [0] * len(nodes)
     for place, node in enumerate(nodes if names[0] == "GRP" else ()):
         scopes[place] = scopes[place - 1] + (node in openers)
@@ -95,22 +97,24 @@ def add_chains(
     mentions = []
     for places, eid, rest in _join_parts(nodes, stretches, report):
         values = dict(zip(names[1:], rest.split("-", len(names) - 2), strict=False))
-        etype = values.pop("etype", "")
-        type = etype
-        if values.get("other", "").startswith(_OWN_TYPE):
-            type, etype = (unquote(values.pop("other")[len(_OWN_TYPE) :]),) * 2
+        type = values.pop("etype", "")
+        if is_apart := values.get("other", "").startswith(_OWN_TYPE):
+            type = unquote(values.pop("other")[len(_OWN_TYPE) :])
         chain = chains.get((scopes[places[0]], eid))
         if chain is None:
             features = {EID: eid, "type": type} if type else {EID: eid}
             chain = Annotation("coreference", f"co{len(chains) + 1}", features)
             chains[scopes[places[0]], eid] = chain
         span = _span([nodes[place] for place in places], values)
-        if etype != chain.get("type"):
-            span.features["conllu:etype"] = etype
+        if is_apart:
+            span.features[_TYPE_APART] = "yes"
+        if type != chain.get("type"):
+            span.features["conllu:etype"] = type
         chain.spans.append(span)
         mentions.append(Mention(places, chain, span))
     document.layer("coreferences").extend(chains.values())
-    return mentions
+    ranks = {chain: rank for rank, chain in enumerate(chains.values())}
+    return sorted(mentions, key=lambda mention: ranks[mention.chain])
 
 
 def _join_parts(
@@ -153,22 +157,18 @@ def mentions_in(view: WordView, nodes: list[Word], report: Report) -> list[Menti
     seen: set[tuple[int, ...]] = set()
     for chain in view.document.layers.get("coreferences", ()):
         own: defaultdict[int, list[list[int]]] = defaultdict(list)
-        before = len(mentions)
         for span in chain.spans:
-            words = view.words_of(span)
+            words = whole_terms(view, span)
             places = [place_of[word] for word in words]
             if not words or (EID not in chain and _is_forbidden(words, places, seen, own)):
-                report.add(MENTION_UNMARKABLE, "coreference.span", chain.id, chain.line)
+                report.add(MENTION_UNMARKABLE, "coreference", chain.id, chain.line)
                 continue
-            if term_ids(words) != span.targets or (
-                len(mentions) > before and places < mentions[-1].places
-            ):
-                report.add(SPAN_TO_WORDS, "coreference.span", chain.id, chain.line)
+            check_span(view, chain, span, words, report)
             seen.add(tuple(places))
             for place in range(places[0], places[-1] + 1):
                 own[place].append(places)
             mentions.append(Mention(places, chain, span))
-        if len(mentions) == before:
+        if not chain.spans:
             report.add(MENTION_UNMARKABLE, "coreference", chain.id, chain.line)
     return mentions
 
@@ -227,7 +227,7 @@ def _values(mention: Mention, words: list[Word], names: list[str], report: Repor
     _, chain, span = mention
     values = {name: span.features.get(f"conllu:{name}", "") for name in names}
     type = span.features.get("conllu:etype", chain.get("type"))
-    is_own = EID in chain and _PLAIN.fullmatch(type) and type.lower() != "entity"
+    is_own = EID in chain and _PLAIN.fullmatch(type) and _TYPE_APART not in span.features
     values["etype"] = type if is_own else _ETYPES.get(type.lower(), "")
     if values["etype"] != type and values.get("other") == "":
         values["other"] = _OWN_TYPE + quote(type, "", errors="replace").replace("-", "%2D")

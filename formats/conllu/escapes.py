@@ -7,7 +7,7 @@ from .columns import DEPREL, FEATS, FORM, LEMMA, MISC, STANDARD, UPOS, XPOS
 
 _ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n", "|": r"\p", "\\": "\\\\"}
 _MEANINGS = {escape: char for char, escape in _ESCAPES.items()}
-_TO_ESCAPE = re.compile(r"[\s|\\\x00-\x1f\x7f\ud800-\udfff]")
+_TO_ESCAPE = re.compile(r"[\s|\\\x00-\x1f\x7f\ud800-\udfff]|(?<=SpaceAfter)=")
 _ESCAPE = re.compile(r"\\(?:u[0-9A-Fa-f]{4}|U000[0-9A-Fa-f]{5}|.|\Z)")
 
 # Other readers take two spaces for a tab.
@@ -66,14 +66,14 @@ def to_cells(values: list[str], loose: bool = False, is_word: bool = True) -> li
     return cells
 
 
-def to_values(cells: list[str], is_word: bool = True) -> list[str]:
+def to_values(cells: list[str], is_word: bool = True, unused: range = range(0)) -> list[str]:
     """The reverse of `to_cells`. Where a cell was edited since, the cell wins."""
     values = _plain_values(cells, is_word)
     if "Exact" not in cells[MISC]:
         return values
     exact, items = list(values), cells[MISC].split("|")
     for at, key in reversed(_EXACT.items()):
-        if items and items[-1].startswith(f"{key}="):
+        if at not in unused and items and items[-1].startswith(f"{key}="):
             exact[at] = unescape(items.pop().partition("=")[2])
     exact[MISC] = "|".join(items)
     return exact if exact[FORM] and to_cells(exact, False, is_word) == cells else values

@@ -9,7 +9,7 @@ from nafconv.registry import COMPRESSIONS, by_extension
 from nafconv.report import Code, Report
 from nafconv.words import MISC, Sentence, Word
 
-from .comments import NEWDOC, add_opening, wants_id
+from .comments import add_opening, newdoc_in, wants_id
 from .escapes import one_line
 
 ID_SUPPLIED = Code(
@@ -81,7 +81,7 @@ class Identifiers:
 
     def _open(self, document: Document, first: Sentence) -> str:
         """Make sure that the document starts with `# newdoc`. Returns its id."""
-        own = next(filter(None, map(NEWDOC.match, first.comments)), None)
+        own = newdoc_in(first.comments)
         wanted = (own and own[1].strip()) or _stem(document.name) or f"doc{self._count}"
         id = self._documents.claim(_token(wanted))
         comment = f"# newdoc id = {id}"

@@ -1,12 +1,16 @@
 """What the columns hold, and the count of what they do not."""
 
 from collections.abc import Iterator
+from itertools import chain
+from operator import attrgetter
 
 from nafconv.loss import NO_PLACE, report_losses
 from nafconv.model import Annotation
 from nafconv.report import Code, Report
 from nafconv.tagsets import LETTER_OF_UPOS
 from nafconv.words import Sentence, Word, WordView
+
+from .columns import annotation_of
 
 HOLDS = {
     "tokens": "partial",
@@ -23,6 +27,12 @@ TAGS_MOVED = Code(
     "tags-to-columns",
     "derived",
     "`pos` and `morphofeat` became UPOS, XPOS and FEATS",
+    "Nothing is needed.",
+)
+EMPTY_VALUE = Code(
+    "empty-value",
+    "derived",
+    "an empty value became `_`, which means no value",
     "Nothing is needed.",
 )
 RENUMBERED = Code(
@@ -57,6 +67,7 @@ def count_losses(view: WordView, report: Report) -> None:
     document = view.document
     report_losses(document, _HELD if view.sentences else {"document": ("conllu:*",)}, report)
     _check_tokens(document.text, view.sentences, report)
+    _check_empty_values(view, report)
     for word in view.first_words.values():
         term = word.term
         if term is not None and ("pos" in term.features or "morphofeat" in term.features):
@@ -77,6 +88,12 @@ def _check_tokens(text: str, sentences: list[Sentence], report: Report) -> None:
                 report.add(TEXT_FROM_FORMS, "token", annotation.id, annotation.line)
                 report.add(TEXT_FROM_FORMS, "document.text", annotation.id, annotation.line)
             reached = token.end
+            if (
+                len(token.words) == 1
+                and (term := annotation_of(token.words[0]))
+                and "form" in term.features
+            ):
+                report.add(NO_PLACE, "term.form", term.id, term.line)
             if has_paragraphs and (token.starts_paragraph or not paragraphs):
                 paragraphs += 1
                 paragraph = str(paragraphs)
@@ -84,6 +101,16 @@ def _check_tokens(text: str, sentences: list[Sentence], report: Report) -> None:
                 report.add(RENUMBERED, "token.sent", annotation.id, annotation.line)
             if annotation.features.get("para") != paragraph:
                 report.add(RENUMBERED, "token.para", annotation.id, annotation.line)
+
+
+def _check_empty_values(view: WordView, report: Report) -> None:
+    for layer in HOLDS:
+        annotations = view.document.layers.get(layer, [])
+        if not all(chain.from_iterable(map(dict.values, map(attrgetter("features"), annotations)))):
+            for item in annotations:
+                for name, value in item.features.items():
+                    if not value and name in _HELD.get(item.kind, ()):
+                        report.add(EMPTY_VALUE, f"{item.kind}.{name}", item.id, item.line)
 
 
 def _tag_changes(word: Word, term: Annotation) -> Iterator[tuple[Code, str]]:

@@ -58,10 +58,6 @@ class Style(NamedTuple):
         is_sound = len(parts) == len(cls._fields) and parts[1] in (*_SCHEMES, BRACKETS)
         return cls(*parts) if is_sound else cls()
 
-    def store(self, document: Document) -> None:
-        if self != Style():
-            document.features[_STYLE] = ",".join(self)
-
     def units(self, sentence: Sentence) -> list[Row]:
         return list(map(surface_row, sentence.tokens) if self.unit == "tokens" else sentence.words)
 
@@ -131,7 +127,9 @@ def bracketed_names(nodes: list[Word], stretches: list[Stretch]) -> list[Name]:
     return [Name(words, "" if type == "_" else type) for words, type in names if words]
 
 
-def add_entities(document: Document, names: list[Name]) -> None:
+def add_entities(document: Document, names: list[Name], style: Style) -> None:
+    if style != Style():
+        document.features[_STYLE] = ",".join(style)
     for number, (words, type) in enumerate(names, 1):
         features = {"type": type} if type else {}
         entity = Annotation("entity", f"e{number}", features, [Span(term_ids(words))])
@@ -145,7 +143,7 @@ def names_in(view: WordView, style: Style, report: Report) -> list[Name]:
         if len(entity.spans) != 1:
             code = ENTITY_SPLIT if entity.spans else ENTITY_UNTAGGABLE
             report.add(code, "entity", entity.id, entity.line)
-        found += [(Name(view.words_of(s), entity.get("type")), entity, s) for s in entity.spans]
+        found += [(Name(whole_terms(view, s), entity.get("type")), entity, s) for s in entity.spans]
     edges = _token_edges(view) if style.unit == "tokens" else None
     names: list[Name] = []
     used: set[Word] = set()
@@ -155,11 +153,29 @@ def names_in(view: WordView, style: Style, report: Report) -> list[Name]:
         if not fits or (style.scheme != BRACKETS and not used.isdisjoint(words)):
             report.add(ENTITY_UNTAGGABLE, "entity", entity.id, entity.line, name.type)
             continue
-        if term_ids(words) != span.targets:
-            report.add(SPAN_TO_WORDS, "entity.span", entity.id, entity.line)
+        check_span(view, entity, span, words, report)
         used.update(words)
         names.append(name)
     return names
+
+
+def whole_terms(view: WordView, span: Span) -> list[Word]:
+    """The words of a span, and any other words of their terms."""
+    words = view.words_of(span)
+    ids = term_ids(words)
+    return words if ids == span.targets else view.words_of(Span([*span.targets, *_wide(words)]))
+
+
+def _wide(words: list[Word]) -> list[str]:
+    return term_ids(word for word in words if word.term and len(word.term.targets) > 1)
+
+
+def check_span(
+    view: WordView, owner: Annotation, span: Span, words: list[Word], report: Report
+) -> None:
+    """Report a span that will not read back as it is."""
+    if term_ids(words) != span.targets or not view.unsettled.isdisjoint(span.targets):
+        report.add(SPAN_TO_WORDS, owner.kind, owner.id, owner.line)
 
 
 def _token_edges(view: WordView) -> tuple[set[Word], set[Word]]:

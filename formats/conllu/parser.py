@@ -10,14 +10,13 @@ from nafconv.report import Code, Report
 from nafconv.words import Sentence, Token, Word
 
 from .columns import (
-    DEPREL,
-    DEPS,
     FORM,
     HEAD,
     ID,
-    LEMMA,
     MISC,
     STANDARD,
+    UNUSED_BY_EMPTY_NODE,
+    UNUSED_BY_RANGE,
     Row,
     declared_in,
     extra_columns,
@@ -101,11 +100,11 @@ class Parser:
             cells = line.split("\t")
             if len(cells) == 10 and cells[0] == expected and all(cells):
                 id, form, lemma, upos, xpos, feats, head, deprel, deps, misc = cells
-                if head in _HEADS and lemma != "_" and "Exact" not in misc and "  " not in line:
+                if head in _HEADS and form != "_" and "Exact" not in misc and "  " not in line:
                     word = Word(
                         id,
                         form,
-                        lemma,
+                        "" if lemma == "_" else lemma,
                         "" if upos == "_" else upos,
                         "" if xpos == "_" else xpos,
                         "" if feats == "_" else feats,
@@ -197,12 +196,13 @@ class Parser:
         if id == str(count + 1):
             row = self._word(cells, number)
         elif "." in id:
-            row, unused = self._empty_node(cells, number), range(HEAD, DEPREL + 1)
+            row, unused = self._empty_node(cells, number), UNUSED_BY_EMPTY_NODE
         elif (ends := _RANGE.fullmatch(id)) and int(ends[1]) == count + 1 < int(ends[2]):
             if self._missing_words:
                 raise self._bad_cell("ID", f"{id} overlaps the range before it", number)
-            values = to_values([*cells[:LEMMA], *["_"] * (MISC - LEMMA), cells[MISC]])
-            row, unused = Token(values[FORM], [], misc=values[MISC]), range(LEMMA, DEPS + 1)
+            unused = UNUSED_BY_RANGE
+            values = to_values(_without(cells, unused), True, unused)
+            row = Token(values[FORM], [], misc=values[MISC])
             block.tokens.append(row)
             self._missing_words = int(ends[2]) - count
         else:
@@ -237,8 +237,8 @@ class Parser:
         if cells[ID] != expected:
             cause = f"is {cells[ID][:20]!r}, but an empty node here would be {expected}"
             raise self._bad_cell("ID", cause, number)
-        plain = [*cells[:HEAD], "_", "_", *cells[DEPS : len(STANDARD)]]
-        block.empty_nodes.append(_node(to_values(plain, is_word=False), None))
+        values = to_values(_without(cells, UNUSED_BY_EMPTY_NODE), False, UNUSED_BY_EMPTY_NODE)
+        block.empty_nodes.append(_node(values, None))
         return block.empty_nodes[-1]
 
     def _finish(self, end: int) -> Block:
@@ -263,6 +263,10 @@ class Parser:
 
     def _bad_cell(self, column: str, cause: str, line: int) -> NafconvError:
         return _malformed(f"{column} {cause}", line, self._columns.index(column) + 1)
+
+
+def _without(cells: list[str], unused: range) -> list[str]:
+    return ["_" if at in unused else cells[at] for at in range(len(STANDARD))]
 
 
 def _node(values: list[str], head: int | None) -> Word:

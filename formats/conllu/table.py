@@ -4,12 +4,12 @@ from nafconv.report import Code, Report
 from nafconv.words import Sentence, Token
 
 from .columns import (
-    DEPREL,
     DEPS,
-    HEAD,
     LEMMA,
     MISC,
     STANDARD,
+    UNUSED_BY_EMPTY_NODE,
+    UNUSED_BY_RANGE,
     Row,
     annotation_of,
     extra_columns,
@@ -76,13 +76,13 @@ class Table:
         """The ten standard cells, followed by the added ones."""
         if isinstance(row, Token):
             values = [f"{row.words[0].id}-{row.words[-1].id}", row.form, *[""] * 7, row.misc]
-            unused = range(LEMMA, DEPS + 1)
+            unused = UNUSED_BY_RANGE
             values[LEMMA] = "_" if row.form == "_" else ""
         else:
             head = "" if row.head is None else str(row.head)
             values = [row.id, row.form, row.lemma, row.upos, row.xpos, row.feats, head]
             values += row.deprel, row.deps, row.misc
-            unused = range(HEAD, DEPREL + 1) if "." in row.id else range(0)
+            unused = UNUSED_BY_EMPTY_NODE if "." in row.id else range(0)
         cells = to_cells(values, self._loose, is_word="." not in values[0])
         annotation = annotation_of(row)
         own = annotation.features if annotation else {}

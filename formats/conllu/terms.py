@@ -1,6 +1,7 @@
 """Terms over several tokens: a row a token, joined by `flat` and marked as parts of one term."""
 
-from collections.abc import Container, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 
 from nafconv.words import Sentence, Word
 
@@ -10,37 +11,43 @@ from .misc import Lifter, Slots
 _MARK = "TermPart=Yes"
 
 
-def read_parts(sentences: list[Sentence], lifter: Lifter, annotated: Container[Row]) -> None:
-    """Join the marked rows to their terms, unless they have come to say something of their own."""
+def read_parts(
+    sentences: list[Sentence], lifter: Lifter, facts: Iterable[tuple[Iterable[Row], Hashable]]
+) -> None:
+    """Join the marked rows to their terms, unless they have come to say something of their own.
+
+    `facts` is what else is said of rows, such as that they are in a name. Parts must agree in it.
+    """
     if lifter.has(_MARK):
-        parts = [word for s in sentences for word in _parts(s) if word not in annotated]
+        said: defaultdict[Row, Counter[Hashable]] = defaultdict(Counter)
+        for rows, fact in facts:
+            for row in rows:
+                said[row][fact] += 1
+        parts = [word for sentence in sentences for word in _join_parts(sentence, said)]
         lifter.take("part", parts, _MARK)
-        for sentence in sentences:
-            for word in sentence.words:
-                if word.part_of is not None and word in annotated:
-                    word.part_of = None
-                elif word.part_of is not None:
-                    word.deps = ""
+        for word in parts:
+            word.deps = ""
 
 
-def _parts(sentence: Sentence) -> Iterator[Word]:
+def _join_parts(sentence: Sentence, said: Mapping[Row, object]) -> Iterator[Word]:
     nodes = (*sentence.words, *sentence.empty_nodes)
     needed = {str(word.head) for word in sentence.words}
     needed.update(edge.partition(":")[0] for node in nodes for edge in node.deps.split("|"))
     needed.update(node.id.partition(".")[0] for node in sentence.empty_nodes)
     for token in sentence.tokens:
-        heads_here = {word.id for word in token.words}
+        earliest = 1
         for word in token.words:
-            if word.misc != _MARK or not word.head or word.head >= int(word.id):
-                continue
+            is_marked = _MARK in (word.misc.split("|") if len(token.words) == 1 else [word.misc])
+            if not (is_marked and word.head and earliest <= word.head < int(token.words[0].id)):
+                break
             first = sentence.words[word.head - 1]
             own = (word.form, word.lemma, word.upos, word.xpos, word.feats, word.deprel, word.deps)
             lemma = "_" if token.form == "_" else ""
             made = (token.form, lemma, first.upos, "", "", "flat", _deps(first))
-            if own == made and word.id not in needed and first.id not in heads_here:
-                heads_here.add(first.id)
-                word.part_of = first
-                yield word
+            if own != made or word.id in needed or said.get(word) != said.get(first):
+                break
+            word.part_of, earliest = first, word.head + 1
+            yield word
 
 
 def part_items(sentences: list[Sentence]) -> Slots:

@@ -7,7 +7,7 @@ from unicodedata import is_normalized, normalize
 
 from nafconv.report import Code, Report
 from nafconv.tagsets import LETTER_OF_UPOS
-from nafconv.words import MISC, Sentence, Token, Word
+from nafconv.words import BARE_DEPREL, MISC, RAW_DEPS, Sentence, Token, Word
 
 from . import comments
 from .columns import Row, annotation_of, rows_of, surface_row
@@ -42,7 +42,10 @@ SPACE_SUPPLIED = Code(
 _FEATURE = re.compile(r"([A-Z][A-Za-z0-9]*(?:\[[a-z0-9]+\])?)=(.+)")
 _VALUE = re.compile(r"[A-Z0-9][A-Za-z0-9]*")
 _ONCE = ("Lang", "Translit", "LTranslit", "Gloss", "LId", "LDeriv", "Ref")
+# Where these belong, they were taken out of MISC on reading.
+_MISPLACED = re.compile(r"(?:No)?SpaceAfter|TermPart|Exact(?:Form|Lemma|Upos|Xpos|Feats|Deprel)")
 _RESERVED = re.compile(r"#\s*(?:sent_id|text\s*=)")
+_RAW = {"Head": BARE_DEPREL, "Deprel": BARE_DEPREL, "Deps": RAW_DEPS}
 _SUBJECTS = {"Head": "dependency", "Deprel": "dependency.rfunc", "Deps": "enhanced_dependency"}
 
 
@@ -53,14 +56,15 @@ class Changes:
         self.report = report
 
     def note(self, row: Row, column: str, original: str, code: Code = VALUE_REPLACED) -> None:
-        annotation = annotation_of(row)
+        annotation = annotation_of(row) or (row.token if isinstance(row, Word) else None)
         kind, id = (annotation.kind, annotation.id) if annotation else ("term", None)
         subject = _SUBJECTS.get(column) or f"{kind}.{column.lower()}"
         self.report.add(code, subject, id, annotation.line if annotation else None, original)
         if original:
             row.misc = with_item(row.misc, f"Orig{column}={escape(original)}")
-            # A later word of a term that has something of its own reads back as a term.
-            self.report.add(ORIGINAL_IN_MISC, f"{kind}.{MISC}" if annotation else kind, id)
+            self.report.add(ORIGINAL_IN_MISC, f"{kind}.{MISC}", id)
+        if annotation and (raw := _RAW.get(column, "")) in annotation:
+            self.report.add(VALUE_REPLACED, f"{kind}.{raw}", id)
 
 
 def tidy_cells(sentence: Sentence, changes: Changes) -> None:
@@ -68,8 +72,8 @@ def tidy_cells(sentence: Sentence, changes: Changes) -> None:
         if row.misc and (misc := "|".join(_valid_items(row.misc))) != row.misc:
             row.misc, original = misc, row.misc
             changes.note(row, "Misc", original)
-        if isinstance(row, Word):
-            _tidy_word(row, changes)
+    for node in sentence.empty_nodes:
+        _tidy_word(node, changes)
     for token in sentence.tokens:
         _tidy_token(token, changes)
 
@@ -93,7 +97,11 @@ def _tidy_word(word: Word, changes: Changes) -> None:
 
 def _tidy_token(token: Token, changes: Changes) -> None:
     row = surface_row(token)
-    form = row.form if isinstance(row, Word) else _spaced(token.form, "") or "_"
+    form = _spaced(token.form, "" if row is token else " ") or "_"
+    for word in token.words:
+        if word.part_of is not None and row is token:
+            word.form = form
+        _tidy_word(word, changes)
     if form != token.form:
         if row is token:
             changes.note(token, "Form", token.form)
@@ -120,7 +128,7 @@ def _valid_items(misc: str) -> Iterator[str]:
     seen = set()
     for item in _spaced(misc, " ").split("|"):
         key = item.partition("=")[0]
-        if not key.endswith("SpaceAfter") or key == "CorrectSpaceAfter":
+        if not _MISPLACED.fullmatch(key):
             if key not in seen or key not in _ONCE:
                 yield item
             seen.add(key)
@@ -145,12 +153,13 @@ def _report_text(token: Token, report: Report) -> None:
 
 def tidy_comments(sentence: Sentence, report: Report) -> None:
     tidy = []
-    breaks = set()
+    breaks = {comments.NEWPAR} if comments.has_bare_newpar(sentence) else set()
     for comment in sentence.comments:
         kind = next((k for k in (comments.NEWDOC, comments.NEWPAR) if k.match(comment)), None)
-        if _RESERVED.match(comment) or (kind and kind in breaks):
+        if _RESERVED.match(comment) or kind in breaks:
             comment = f"# orig_{comment[1:].lstrip()}"
-        breaks.add(kind)
+        elif kind:
+            breaks.add(kind)
         tidy.append(normalize("NFC", comment))
     if tidy != list(sentence.comments):
         report.add(COMMENT_REPLACED, "sentence.comments", sentence.id)

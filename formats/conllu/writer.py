@@ -8,15 +8,15 @@ from nafconv.report import Code, Report
 from nafconv.target import Target
 from nafconv.words import Sentence, Token, WordView
 
-from . import columns, coreference, names, udcells, udtree
-from .brackets import bracket_items
+from . import columns, udcells, udtree
 from .columns import STANDARD, Row
-from .comments import add_opening, comment_lines
+from .comments import comment_lines
 from .escapes import LOOSE, escape
 from .graph import add_other_heads, restore_heads
 from .identifiers import Identifiers
 from .losses import count_losses
-from .misc import Slots, Spelling, fill, with_item
+from .marks import Marker
+from .misc import Spelling, fill, with_item
 from .reader import HEADS_AS_READ, LAST_COMMENTS
 from .spacing import AFTER, NO_SPACE, spacing_items
 from .table import Table
@@ -26,12 +26,6 @@ COLUMNS_CHANGED = Code(
     "columns-changed",
     "derived",
     "the file has other columns than the document came with; cells without one are in MISC",
-    "Nothing is needed.",
-)
-FIELDS_DECLARED = Code(
-    "entity-fields-declared",
-    "derived",
-    "`# global.Entity` was added, to declare the fields of the brackets",
     "Nothing is needed.",
 )
 LAST_COMMENTS_DROPPED = Code(
@@ -66,7 +60,7 @@ class Output:
         self._report, self._ud, self._joined = report, ud, joined
         self._identifiers = Identifiers(joined, ud, report)
         self._columns: tuple[str, ...] = ()
-        self._entity_fields = ""
+        self._marker = Marker(self._identifiers, ud, report)
 
     def blocks(self, document: Document) -> Iterator[str]:
         """The text of a document, a sentence at a time."""
@@ -94,7 +88,7 @@ class Output:
             restore_heads(view)
         add_other_heads(sentences, not self._ud, self._report)
         self._identifiers.name_sentences(view.document, sentences)
-        made = self._entity_items(view)
+        made = self._marker.items(view)
         if self._ud:
             self._conform(sentences)
         made |= spacing_items(sentences) | part_items(sentences)
@@ -122,43 +116,6 @@ class Output:
             if is_enhanced:
                 udtree.make_graph(sentence, changes, self._report)
         udcells.tidy_spaces(sentences, self._report)
-
-    def _entity_items(self, view: WordView) -> Slots:
-        document, sentences, report = view.document, view.sentences, self._report
-        entities, chains = document.layers.get("entities"), document.layers.get("coreferences")
-        style = names.Style.of(document)
-        if not (entities or chains or style.outside):
-            return {}
-        nodes = [node for sentence in sentences for node in columns.nodes_of(sentence)]
-        if style.scheme == names.BRACKETS:
-            if not chains and all(names.fits_brackets(e.get("type")) for e in entities or ()):
-                return names.bracketed_name_items(nodes, names.names_in(view, style, report))
-            style = names.Style()
-        made = names.tag_items(sentences, style, names.names_in(view, style, report))
-        if mentions := coreference.mentions_in(view, nodes, report):
-            fields = self._declare_fields(document, sentences)
-            ids = coreference.chain_ids(mentions, self._identifiers.chain_prefix, report)
-            if not fields.startswith("GRP"):
-                self._identifiers.separate_chains(ids, nodes)
-            stretches = coreference.stretches_of(nodes, mentions, ids, fields, report)
-            made["entity"] = bracket_items(nodes, stretches)
-        return made
-
-    def _declare_fields(self, document: Document, sentences: list[Sentence]) -> str:
-        fields = document.features.get(coreference.FIELDS, "")
-        if not coreference.holds_chains(fields):
-            fields = coreference.USUAL_FIELDS
-        comments = (comment for sentence in sentences for comment in sentence.comments)
-        is_declared = fields == self._entity_fields or any(
-            match[1] == fields for match in map(coreference.DECLARATION.match, comments) if match
-        )
-        if not is_declared and (self._ud or coreference.UNDECLARED not in document.features):
-            add_opening(sentences[0], f"# global.Entity = {fields}")
-            self._report.add(FIELDS_DECLARED, "sentence.comments")
-        if fields != document.features.get(coreference.FIELDS):
-            self._report.add(FIELDS_DECLARED, f"document.{coreference.FIELDS}")
-        self._entity_fields = fields
-        return fields
 
     def _choose_columns(self, document: Document, sentences: list[Sentence]) -> list[str]:
         """Fix the columns by the first document. Returns the line that declares them, if any."""

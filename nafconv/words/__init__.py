@@ -5,12 +5,14 @@
 
 from .builder import build_document
 from .heads import has_cycle
-from .rows import KEPT_BLANK, MISC, Sentence, Token, Word
+from .rows import BARE_DEPREL, KEPT_BLANK, MISC, RAW_DEPS, Sentence, Token, Word
 from .view import WordView
 
 __all__ = [
+    "BARE_DEPREL",
     "KEPT_BLANK",
     "MISC",
+    "RAW_DEPS",
     "Sentence",
     "Token",
     "Word",

@@ -112,6 +112,8 @@ class _Builder:
                 if word.part_of is not None and word.part_of.term is not None:
                     term = word.part_of.term
                     term.spans[0].targets.append(anchor.id)
+                    if word.misc and not is_multiword:
+                        anchor[MISC] = word.misc
                 else:
                     features = _features(word)
                     if is_multiword:
@@ -131,7 +133,7 @@ class _Builder:
             if word.part_of is None:
                 features, head = {"rfunc": word.deprel or "_"}, ids[word.head - 1]
                 add(Link("dependency", None, features, [], [], None, None, None, head, id))
-        heads = {word.head for word in sentence.words if word.part_of is None}
+        heads = {w.head for w in sentence.words if not w.part_of and w.deprel.lower() != "root"}
         length = len(set(ids))
         for number, word in enumerate(sentence.words, 1):
             if not word.head and word.part_of is None:

@@ -18,8 +18,14 @@ LINK_WITHOUT_WORDS = Code(
 LINK_MOVED = Code(
     "link-moved",
     "dropped",
-    "a dependency on something that is no word was moved to the nearest word",
+    "a dependency on a component, or on something else that is no word, moved to the nearest word",
     "Choose a target that holds any graph, such as NAF.",
+)
+LINK_ON_RESHAPED = Code(
+    "link-on-reshaped-term",
+    "derived",
+    "a dependency is on a term that was reshaped",
+    "Nothing is needed.",
 )
 ROOT_LINK = Code(
     "root-link",
@@ -43,6 +49,9 @@ def assign_heads(view: "WordView", report: Report) -> None:
             word.head, word.deprel = int(head.id), "" if label == "_" else label
         else:
             word.other_heads += ((int(head.id), label),)
+    for link in links if view.unsettled else ():
+        if link.source in view.unsettled or link.target in view.unsettled:
+            report.add(LINK_ON_RESHAPED, "dependency", link.target, link.line)
     if odd:
         _place_odd_links(view, odd, marked_roots, report)
     for sentence in view.sentences:
@@ -130,7 +139,8 @@ def _break_cycles(words: list[Word]) -> None:
                     reached.add(number)
                     queue.append(number)
                     word = words[number - 1]
-                    word.head, word.deprel = edges[word][choice]
+                    word.head, label = edges[word][choice]
+                    word.deprel = "" if label == "_" else label
                     word.other_heads = edges[word][:choice] + edges[word][choice + 1 :]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ..model import Annotation, Features
 
 MISC = "conllu:misc"
-"""On a term, multiword token or empty node: the items of MISC that have no place of their own."""
+"""The items of MISC that have no place of their own: on the term, if the row has one to itself."""
 
 KEPT_BLANK = "~conllu.row"
 """On a token of whitespace that came as a word, and stays one."""
@@ -14,7 +14,7 @@ KEPT_BLANK = "~conllu.row"
 RAW_DEPS = "conllu:deps"
 """A DEPS value that is no list of links within its sentence."""
 
-BARE_HEAD = "conllu:head"
+BARE_HEAD = "~conllu.head"
 BARE_DEPREL = "conllu:deprel"
 """HEAD (`0` or `_`) and DEPREL of a term without a head, where `is_root` would guess wrong."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from math import inf
 
 from ..model import Annotation, Document, Index, Span
 from ..report import Code, Report
@@ -40,6 +41,12 @@ WORD_FORM_SUPPLIED = Code(
     "terms share a token, and their words were named after their subtokens or lemmas",
     "Nothing is needed.",
 )
+TOKEN_SHARED = Code(
+    "token-shared",
+    "derived",
+    "a term shares its token with one that was reshaped",
+    "Nothing is needed.",
+)
 SENTENCE_UNPLACED = Code(
     "sentence-unplaced",
     "dropped",
@@ -60,6 +67,8 @@ class WordView:
         self.sentences: list[Sentence] = []
         self.first_words: dict[str, Word] = {}
         """By the id of each term and empty node that has a word."""
+        self.unsettled: set[str] = set()
+        """The ids of the terms that were reshaped, or came to share a token with one that was."""
         self._report = Report() if report is None else report
         self._tokens: dict[str, Token] = {}
         self._places: dict[str, int] = {}
@@ -173,11 +182,13 @@ class WordView:
         ids = sorted((id for id in whole if id and id in self._tokens), key=self._ranks.__getitem__)
         ids = [id for id in ids if self._places[id] == self._places[ids[0]]]
         tokens = [self._tokens[id] for id in ids]
-        if not tokens or (len(tokens) > 1 and taken.issuperset(tokens)):
+        # A term over tokens that all have terms of their own is a phrase, and no word.
+        if not tokens or (len(tokens) > 1 and taken.issuperset(tokens) and "form" not in term):
             self._report.add(TERM_WITHOUT_WORD, "term", term.id, term.line)
             return
         if ids != term.targets or len(term.spans) > 1:
-            self._report.add(TERM_RESHAPED, "term.span", term.id, term.line)
+            self._report.add(TERM_RESHAPED, "term", term.id, term.line)
+            self.unsettled.add(term.id or "")
         self.first_words[term.id or ""] = first
         tokens[0].words.append(first)
         later = self._later_words[first] = []
@@ -190,10 +201,21 @@ class WordView:
         return {id: rank for rank, id in enumerate(self._tokens)}
 
     def _order_shared_tokens(self) -> None:
+        """Words that go on from an earlier token come first; the others as their terms do."""
         ranks = {term: rank for rank, term in enumerate(self.document.layers["terms"])}
+        placed: dict[Word | None, int] = {}
+        reshaped = set(self.unsettled)
         for token in self._tokens.values():
             if len(token.words) > 1:
-                token.words.sort(key=lambda word: ranks[word.term] if word.term else 0)
+                terms = {word: word.term for word in token.words if word.term}
+                token.words.sort(key=lambda w: (placed.get(w.part_of, inf), ranks[terms[w]]))
+                ids = [term.id or "" for term in terms.values()]
+                for id in ids if not reshaped.isdisjoint(ids) else ():
+                    if id not in self.unsettled:
+                        self.unsettled.add(id)
+                        self._report.add(TOKEN_SHARED, "term", id)
+            for word in token.words:
+                placed[word] = len(placed)
 
     def _number_words(self) -> None:
         for place, sentence in enumerate(self.sentences):
@@ -209,6 +231,8 @@ class WordView:
         for first, later in self._later_words.items():
             for word in later:
                 word.head = int(first.id)
+                if word.token is not None and len(self._tokens[word.token.id or ""].words) == 1:
+                    word.misc = word.token.get(MISC)
 
     def _name_words(self, token: Token) -> None:
         """Give forms to the words of a token that has none, or several."""
@@ -224,9 +248,10 @@ class WordView:
             word.form = "" if word.part_of else word.term.get("form")
             if not word.form:
                 parts = "".join(subtokens.get(id, "") for id in word.term.targets)
-                lemma = "" if word in self._later_words else word.lemma
+                lemma = "" if self._later_words.get(word) else word.lemma
                 word.form = parts.strip() or lemma.strip() or token.form
-                self._report.add(WORD_FORM_SUPPLIED, "term.form", word.term.id, word.term.line)
+                if word.part_of is None:
+                    self._report.add(WORD_FORM_SUPPLIED, "term.form", word.term.id, word.term.line)
 
     def _describe_sentences(self) -> None:
         places = self._places

@@ -1,0 +1,138 @@
+"""Names and coreference together: both are marks in MISC, and both may use `Entity=`."""
+
+import re
+from collections.abc import Hashable, Iterator
+
+from nafconv.model import Document
+from nafconv.report import Code, Report
+from nafconv.words import Sentence, Word, WordView
+
+from . import brackets, columns, coreference, names
+from .brackets import bracket_items
+from .comments import add_opening
+from .identifiers import Identifiers
+from .misc import Lifter, Slots
+
+BRACKETS_UNREAD = Code(
+    "brackets-unread",
+    "suspect",
+    "`Entity=` stays in MISC, since `# global.Entity` changes or does not start with an id",
+    "Read the file with --split, or convert it to CorefUD 1.0 first.",
+)
+FIELDS_DECLARED = Code(
+    "entity-fields-declared",
+    "derived",
+    "`# global.Entity` was added, to declare the fields of the brackets",
+    "Nothing is needed.",
+)
+
+
+class Marks:
+    """The names and brackets of a file, taken out of MISC until there are terms for them."""
+
+    def __init__(
+        self, sentences: list[Sentence], lifter: Lifter, inherited: str, report: Report
+    ) -> None:
+        self._sentences, self._report = sentences, report
+        self._style, self._names = names.take_tags(sentences, lifter)
+        self._fields, *others = _declared_fields(sentences) or [inherited]
+        self._nodes: list[Word] = []
+        self._stretches: list[brackets.Stretch] = []
+        if not lifter.has(brackets.KEY):
+            return
+        if others or (self._fields and not coreference.holds_chains(self._fields)):
+            report.add(BRACKETS_UNREAD, detail=", ".join([self._fields, *others]))
+            return
+        self._nodes = _all_nodes(sentences)
+        items = lifter.take("entity", self._nodes, brackets.ITEM)
+        self._stretches = brackets.read_stretches(self._nodes, items, report)
+
+    def facts(self) -> Iterator[tuple[list[Word], Hashable]]:
+        """The words of each name and mention, with something that tells it from the others."""
+        for number, name in enumerate(self._names):
+            yield name.words, number
+        for start, last, opening in self._stretches:
+            whole, parts = re.subn(r"\[\d+/\d+\]", "", opening, count=1)
+            yield self._nodes[start : last + 1], whole if parts else (start, last)
+
+    def add_to(self, document: Document) -> Slots:
+        """Add entities and chains. Returns the items that the writer makes of them."""
+        if self._fields:
+            document.features[coreference.FIELDS] = self._fields
+        if self._are_names():
+            found = names.bracketed_names(self._nodes, self._stretches)
+            names.add_entities(document, found, names.Style(scheme=names.BRACKETS))
+            return names.bracketed_name_items(self._nodes, found)
+        names.add_entities(document, self._names, self._style)
+        made = names.tag_items(self._sentences, self._style, self._names)
+        return made | self._add_chains(document) if self._stretches else made
+
+    def _are_names(self) -> bool:
+        """Some treebanks declare nothing, and put only a type in each bracket."""
+        if self._fields or self._names or self._style != names.Style() or not self._stretches:
+            return False
+        return all(names.fits_brackets(s.opening) or s.opening == "_" for s in self._stretches)
+
+    def _add_chains(self, document: Document) -> Slots:
+        if not self._fields:
+            document.features[coreference.FIELDS] = coreference.USUAL_FIELDS
+            document.features[coreference.UNDECLARED] = "yes"
+        nodes, fields = self._nodes, document.features[coreference.FIELDS]
+        mentions = coreference.add_chains(
+            document, self._sentences, nodes, self._stretches, self._report
+        )
+        ids = coreference.chain_ids(mentions, "", Report())
+        made = coreference.stretches_of(nodes, mentions, ids, fields, Report())
+        return {"entity": bracket_items(nodes, made)}
+
+
+class Marker:
+    """Makes the marks for the documents of one output file."""
+
+    def __init__(self, identifiers: Identifiers, ud: bool, report: Report) -> None:
+        self._identifiers, self._ud, self._report = identifiers, ud, report
+        self._entity_fields = ""
+
+    def items(self, view: WordView) -> Slots:
+        document, sentences, report = view.document, view.sentences, self._report
+        entities, chains = document.layers.get("entities"), document.layers.get("coreferences")
+        style = names.Style.of(document)
+        if not (entities or chains or style.outside):
+            return {}
+        nodes = _all_nodes(sentences)
+        if style.scheme == names.BRACKETS:
+            if not chains and all(names.fits_brackets(e.get("type")) for e in entities or ()):
+                return names.bracketed_name_items(nodes, names.names_in(view, style, report))
+            style = names.Style()
+        made = names.tag_items(sentences, style, names.names_in(view, style, report))
+        if mentions := coreference.mentions_in(view, nodes, report):
+            fields = self._declare_fields(document, sentences)
+            ids = coreference.chain_ids(mentions, self._identifiers.chain_prefix, report)
+            if not fields.startswith("GRP"):
+                self._identifiers.separate_chains(ids, nodes)
+            stretches = coreference.stretches_of(nodes, mentions, ids, fields, report)
+            made["entity"] = bracket_items(nodes, stretches)
+        return made
+
+    def _declare_fields(self, document: Document, sentences: list[Sentence]) -> str:
+        fields = document.features.get(coreference.FIELDS, "")
+        if not coreference.holds_chains(fields):
+            fields = coreference.USUAL_FIELDS
+        is_declared = fields in (self._entity_fields, *_declared_fields(sentences))
+        if not is_declared and (self._ud or coreference.UNDECLARED not in document.features):
+            add_opening(sentences[0], f"# global.Entity = {fields}")
+            self._report.add(FIELDS_DECLARED, "sentence.comments")
+        if fields != document.features.get(coreference.FIELDS):
+            self._report.add(FIELDS_DECLARED, f"document.{coreference.FIELDS}")
+        self._entity_fields = fields
+        return fields
+
+
+def _all_nodes(sentences: list[Sentence]) -> list[Word]:
+    return [node for sentence in sentences for node in columns.nodes_of(sentence)]
+
+
+def _declared_fields(sentences: list[Sentence]) -> list[str]:
+    comments = (c for sentence in sentences for c in sentence.comments if "global.Entity" in c)
+    matches = filter(None, map(coreference.DECLARATION.match, comments))
+    return list(dict.fromkeys(match[1] for match in matches))
