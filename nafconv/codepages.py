@@ -59,7 +59,7 @@ _FAMILIES = (
     _Family("cp1253 iso8859-7", {"el": "ΐά-ώ"}, False),
     _Family("cp1255", {"he": "\u05b0-\u05ea"}, False),
     _Family("cp1256", {"ar fa": "\u0621-\u06d2"}, False),
-    _Family("cp874", {"th": "\u0e01-\u0e5b"}, False),
+    _Family("cp874", {"th": "\u0e01-\u0e39\u0e40-\u0e44\u0e46-\u0e4c"}, False),
     _Family("cp932 euc_jp", {"ja": "々ぁ-ヿ一-鿿"}, False),
     _Family("gbk cp950", {"zh": "一-鿿"}, False),
     _Family("cp949", {"ko": "가-힣"}, False),

@@ -179,7 +179,7 @@ class Decoder:
             self._guessed(str(chosen), line)
             self.declared = None
             return chosen.page
-        choices = " or ".join(map(str, likely[:3]))
+        choices = " or ".join(map(str, likely[:5]))
         cause = f"this is not {self.declared or 'UTF-8'}, and its encoding cannot be told"
         cause += f": it may be {choices}" if choices else ""
         raise NafconvError(UNDECODABLE, f"{cause}; name it with --encoding", self.file, line)

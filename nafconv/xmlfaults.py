@@ -61,7 +61,7 @@ _CAUSES = {
     r"declaration allowed only at the start": (
         "a second XML declaration stands inside the document: the first may be cut short"
     ),
-    r"Char 0x0 out|Char value 0\b": "a zero byte stands here: the file is damaged",
+    r"Char 0x0 out|Char value 0\b": "zero bytes stand here: the file is damaged",
     r"DOCTYPE|internal subset|EntityDecl|SystemLiteral": (
         "the DOCTYPE is broken: mend it, or delete it if it declares no entity"
     ),

@@ -1,7 +1,8 @@
 """XML input: the one parser, which never opens another file or the network."""
 
 import re
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Any
 
 from lxml import etree
@@ -22,6 +23,8 @@ DEFAULT_NAMESPACE = Code(
 _LAST_EXACT_LINE = 65_534
 """libxml2 keeps an element's line in 16 bits."""
 _TAGS_SEARCHED = 16
+_RELEASES = 10
+_LEAST_RELEASED = 100
 
 
 def parse_xml(source: Source, report: Report) -> etree._Element:
@@ -46,6 +49,34 @@ def strip_default_namespace(root: etree._Element, report: Report) -> None:
         element.tag = etree.QName(element).localname
     prefixes = {prefix for element in root.iter("*") for prefix in element.nsmap if prefix}
     etree.cleanup_namespaces(root, keep_ns_prefixes=sorted(prefixes))
+
+
+def consumed(parent: etree._Element) -> Iterator[etree._Element]:
+    """Each child in turn. Those of a long file are emptied once the next is asked for.
+
+    So the tree shrinks while the model grows. Tails stay.
+    """
+    if not isinstance(parent, _ElementOfLongFile):
+        yield from parent
+        return
+    release = _memory_releaser()
+    step = max(len(parent) // _RELEASES, _LEAST_RELEASED)
+    for number, child in enumerate(parent, 1):
+        yield child
+        child.clear(keep_tail=True)
+        if number % step == 0:
+            release()
+
+
+@cache
+def _memory_releaser() -> Callable[[], object]:
+    """glibc keeps what libxml2 frees unless told not to, and Python's objects never reuse it."""
+    try:
+        import ctypes
+
+        return partial(ctypes.CDLL(None).malloc_trim, 0)
+    except (AttributeError, ImportError, OSError, TypeError):
+        return lambda: None
 
 
 def _in_utf8(source: Source, report: Report) -> bytes:

@@ -39,7 +39,8 @@ _DOCTYPE = rb"(?s)%b<!DOCTYPE\s++[^\s\[>]++((?:\s++(?:SYSTEM|PUBLIC)(?:\s*+%b)++
 _LINE_WITH_TAG = rb"(?m)^[ \t]*+(<(?:[?!]|[A-Za-z_]))"
 _FORBIDDEN_CHARACTER = "[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _SUSPECTS = (
-    rb"(?P<raw>[\x01-\x08\x0b\x0c\x0e-\x1f]+|\xef\xbf[\xbe\xbf])"
+    rb"(?P<raw>[\x01-\x08\x0b\x0c\x0e-\x1f]+|\xef\xbf[\xbe\xbf]"
+    rb"|(?<!\0)\0(?!\0))"  # Several zeros in a row are damage, and may stand where tags did.
     rb"|(?P<opener><!\[CDATA\[|<!--|<\?)|(?P<closer>\]\]>|-->|\?>)"
     rb"|&#(?:5[56]\d{3}|x(?i:d[89ab][\da-f]{2}));&#(?:5[67]\d{3}|x(?i:d[c-f][\da-f]{2}));"
     rb"|&#0*(?:\d\d?|5\d{4}|6553[45]);|&#x0*[\da-fA-F]{1,4};"

@@ -116,3 +116,23 @@ def test_lines_need_little_memory(tmp_path):
 def test_the_largest_corpus_file_parses_under_the_cap():
     path = shared("corpus/large/kyoto-11767.kaf.gz")
     assert run_capped(f"print({PARSE}.tag)", path, memory=420 * 2**20) == "KAF"
+
+
+@pytest.mark.parametrize("offset", [limits.MAX_PADDING * 2, 10**10])
+def test_an_offset_that_implies_a_huge_text(outcome, offset):
+    data = f'<KAF><text><wf wid="w1" sent="1" offset="{offset}" length="1">a</wf></text></KAF>'
+    assert outcome("nafconv.read(path)", data.encode()).endswith("[limit-exceeded]")
+
+
+@pytest.mark.parametrize("target", ["naf", "kaf", "conllu", "text"])
+@pytest.mark.parametrize("tag", ["externalRef", "private"])
+def test_the_deepest_annotations_convert(outcome, tag, target):
+    depth = limits.MAX_NESTING - 1
+    nested = f'<{tag} resource="r" reference="x">' * depth + f"</{tag}>" * depth
+    data = (
+        '<KAF><text><wf wid="w1" sent="1">a</wf></text><terms><term tid="t1"><span>'
+        f'<target id="w1"/></span><externalReferences>{nested}</externalReferences>'
+        "</term></terms></KAF>"
+    )
+    statement = f"nafconv.write(nafconv.read(path), path + '.out', '{target}', verify=True)"
+    assert outcome(f"{statement}; print('done')", data.encode()) == "done"

@@ -8,7 +8,7 @@ from nafconv import limits
 from nafconv.errors import NafconvError
 from nafconv.report import Report
 from nafconv.source import Source
-from nafconv.xmlinput import parse_xml, strip_default_namespace
+from nafconv.xmlinput import consumed, parse_xml, strip_default_namespace
 from tests.support import shared
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -87,6 +87,13 @@ def test_a_line_that_cannot_be_known_is_not_made_up():
     assert root[0][0].sourceline in (70_001, None)
 
 
+def test_children_of_a_long_file_are_emptied_only_after_their_turn():
+    root, _ = parse("<r>" + "<a>text<b/></a>\n" * 70_000 + "</r>")
+    seen = [(child.text, len(child), child.sourceline) for child in consumed(root)]
+    assert seen == [("text", 1, line) for line in range(1, 70_001)]
+    assert spelt(root) == "<r>" + "<a/>\n" * 70_000 + "</r>"
+
+
 def test_declarations_within_the_file_apply():
     subset = '[<!ENTITY town "Liège"><!ATTLIST a lang CDATA "fr"><!ENTITY unused SYSTEM "x">]'
     root, _ = parse(f'<!DOCTYPE a SYSTEM "absent.dtd" {subset}><a at="&town;">in &town;</a>')
@@ -144,6 +151,7 @@ def test_nesting_up_to_the_limit():
         ("&#x000B;", " "),
         ("\x02\x0c", "\ufffd "),
         ("&#0;", "\ufffd"),
+        ("\0", "\ufffd"),
         ("\uffff", "\ufffd"),
         ("&#xFFFE;", "\ufffd"),
         ("&#55357;", "\ufffd"),
@@ -186,7 +194,7 @@ def test_utf16_halves_are_joined(halves):
         ("<!-- a -- b --></a>", "a comment holds --"),
         ("<x:b/></a>", "the prefix x: is used without"),
         ("&nbsp;</a>", "no entity &nbsp;"),
-        ("\0</a>", "a zero byte"),
+        ("a block\0\0</a>", "zero bytes"),
     ],
 )
 def test_faults_are_named_plainly(second_line, cause):
