@@ -1,0 +1,74 @@
+"""`nafconv view`."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import click
+
+from ..batch.inputs import single_input
+from ..errors import NafconvError
+from ..model import Document
+from ..options import among
+from ..reading import NO_DOCUMENT, choose_reader, documents_in, peek
+from ..report import Report
+from ..target import Target
+from ..writing import files_of, protect
+from . import flags
+from .console import counted, say
+from .files import destination
+
+
+@click.command("view", flags.Command, reads=True)
+@click.argument("input")
+@flags.output
+@flags.reading
+@click.option("--layers", metavar="NAME,...", help="The layers to switch on at first.")
+@click.option(
+    "--document",
+    "number",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Which document to show, of a file that holds several (default: the first).",
+)
+def command(
+    input: str,
+    output: str | None,
+    from_format: str | None,
+    encoding: str | None,
+    layers: str | None,
+    number: int | None,
+    **options: Any,
+) -> None:
+    """Show a document as one web page, which works offline.
+
+    \b
+      nafconv view story.naf -o story.html
+    """
+    from ..validation import validate
+    from ..viewer import page_html
+    from ..viewer.layers import switched_on
+
+    shown = switched_on(None if layers is None else layers.replace(",", " ").split())
+    source, report = single_input(input).source(encoding), Report()
+    row = choose_reader(source, from_format, report)
+    options = dict(among(options, row.read_options))
+    with Target(destination(output)) as target:
+        protect(files_of(source, row), target.paths)
+        several, documents = peek(documents_in(source, row, options, report), source.name)
+        document = _pick(documents, number or 1, source.name)
+        # The file also has the faults that reading repaired, but mixes those of its documents.
+        findings = validate(document) if several else validate(source, row.name, **options)
+        target.write(page_html(document, layers=shown, findings=findings).encode())
+        target.commit()
+    if several and number is None:
+        say("this is the first of several documents; choose another with --document N")
+
+
+def _pick(documents: Iterator[Document], number: int, name: str) -> Document:
+    count = 0
+    for count, document in enumerate(islice(documents, number), 1):
+        if count == number:
+            return document
+    cause = f"there is no document {number}; this holds {counted(count, 'document')}"
+    raise NafconvError(NO_DOCUMENT, cause, name)
