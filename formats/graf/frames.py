@@ -1,0 +1,94 @@
+"""Predicates and their roles: FrameNet, PropBank, and MASC's events."""
+
+from nafconv.model import Annotation, Span
+from nafconv.report import Code
+
+from .builder import Builder, Labelled, carried
+from .graph import Label, Node
+from .schemes import ADJUNCTS, FRAMES, role_of
+
+ROLE_LOCATED = Code(
+    "graf-role-located",
+    "derived",
+    "span of an event's argument found by its words, which occur once in the sentence",
+    "None. The words that the GrAF gives are the role's external reference.",
+)
+
+_NEARBY = 1000
+"""Characters on each side of an event within which its arguments are looked for."""
+
+
+def add_predicates(builder: Builder) -> None:
+    for node, label in builder.having(*FRAMES):
+        _add_frame(builder, node, label)
+    for node, label in builder.having("described event"):
+        predicate = builder.add("predicate", node, label, {"uri": label.name})
+        for name, words in label.features.items():
+            role = builder.document.add("role", parent=predicate, semRole=name)
+            builder.refer(role, label.space or label.file.type, words)
+            if numbers := _locate(builder, node, words):
+                role.spans.append(Span(builder.words.term_ids(numbers)))
+                label.flag(builder.report, ROLE_LOCATED, "role.span", repr(words))
+
+
+def _add_frame(builder: Builder, node: Node, label: Label) -> None:
+    resource, naming = FRAMES[role_of(label)]
+    key = next((name for name in naming if name in label.features), "")
+    frame = label.features.get(key, "") if key else ""
+    features = carried("predicate", label.features, key, "luName")
+    evokers = _parts(node, "evoker")
+    for _, evoker in evokers:
+        evoker.is_taken = True
+        for name, value in carried("predicate", evoker.features).items():
+            if features.setdefault(name, value) != value:
+                features[f"graf:{evoker.name}.{name.removeprefix('graf:')}"] = value
+    regions = sorted(bounds for each, _ in evokers for bounds in builder.extents.of(each))
+    regions = regions or sorted((region.start, region.end) for region in node.regions)
+    predicate = builder.add("predicate", node, label, features, regions=regions)
+    if frame:
+        predicate["uri"] = frame
+        builder.refer(predicate, resource, frame)
+    if unit := label.features.get("luName"):
+        builder.refer(predicate, resource, unit, reftype="luName")
+    for part in builder.in_text_order(_parts(node, "frame element", "argument")):
+        role = _add_role(builder, predicate, *part)
+        if frame:
+            builder.refer(role, resource, f"{frame}@{role['semRole']}")
+
+
+def _parts(node: Node, *roles: str) -> list[Labelled]:
+    found = []
+    for edge in node.edges:
+        for label in edge.target.labels:
+            if role_of(label) in roles:
+                edge.is_taken = True
+                found.append((edge.target, label))
+    return found
+
+
+def _add_role(builder: Builder, predicate: Annotation, node: Node, label: Label) -> Annotation:
+    function = label.features.get("feature", "")
+    if name := label.features.get("FE"):
+        used = "FE"
+    elif label.name == "ARGM" and function:
+        name, used = f"ARGM-{ADJUNCTS.get(function, function)}", "feature"
+    else:
+        name, used = label.name, ""
+    features = {"semRole": name, **carried("role", label.features, used)}
+    regions = builder.extents.of(node) or builder.extents.of(node, through_traces=True)
+    return builder.add("role", node, label, features, parent=predicate, regions=regions)
+
+
+def _locate(builder: Builder, event: Node, words: str) -> list[int]:
+    """The tokens of the one place in the event's sentence that has just these words."""
+    own = builder.words.under(builder.extents.of(event))[0]
+    if not own or not words.strip():
+        return []
+    tokens, text, places = builder.words.tokens, builder.document.text, []
+    middle, sentence = builder.words.starts[own[0]], tokens[own[0]].get("sent")
+    at = max(middle - _NEARBY, 0) - 1
+    while (at := text.find(words, at + 1, middle + _NEARBY)) >= 0:
+        numbers, is_exact = builder.words.under([(at, at + len(words))])
+        if numbers and is_exact and all(tokens[n].get("sent") == sentence for n in numbers):
+            places.append(numbers)
+    return places[0] if len(places) == 1 else []

@@ -1,0 +1,138 @@
+"""The tables that say what other people's labels and features mean."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from .graph import Label
+
+MASC_TYPES = (
+    *("seg", "penn", "ptbtok", "fntok", "s", "logical", "ne", "nc", "vc"),
+    *("ptb", "fn", "pb", "event", "mpqa", "cb", "wn"),
+)
+TOKENIZATIONS = ("penn", "ptbtok", "fntok")
+"""By preference. Only `penn` has lemmas, and only it is in every MASC document."""
+TOKEN_LABELS = ("tok", "token", "word", "w")
+
+# Each row: what a label stands for, then patterns for the label and for its file's type or its
+# annotation space. The first row that matches wins, and a label that matches none is a markable.
+_ROLES = (
+    ("token", f"(?i:{'|'.join(TOKEN_LABELS)})", ".*"),
+    ("event", "EVENT", ".*"),
+    ("time", "TIMEX3?|TIME[-_]AMOUNT", ".*"),
+    ("time", "INSTANT|DATE|TIME|PERIOD|INTERVAL", ".*(?:timeml|tml)"),
+    ("proposition", "Proposition|PropBank", ".*"),
+    ("evoker", "VERB|rel", "pb|propbank"),
+    ("argument", r"(?:[CR]-)?ARG[0-9AM](?:-.+)?|LINK-.+", ".*"),
+    ("frame", "annotationSet", ".*"),
+    ("evoker", "Target", "fn|framenet"),
+    ("frame element", "FE", ".*"),
+    ("second entity", "NamedEntity", "fn|framenet"),
+    ("second sentence", "sentence", "fn|framenet"),
+    ("wrapper", "fullTextAnnotation", ".*"),
+    ("trace", "Trace", "ptb"),
+    ("constituent", ".+", "ptb"),
+    ("belief", ".+", "cb"),
+    ("described event", ".+", "event"),
+    ("subjective", "direct-subjective|expressive-subjectivity|attitude", "mpqa"),
+    ("opinion part", "agent|target", "mpqa"),
+    ("sentence", "(?i:s|sentence)", ".*"),
+    ("paragraph", "(?i:p|paragraph)", ".*"),
+    ("wrapper", "cesDoc|text|body", "logical|xces"),
+    ("chunk", "nchunk|vchunk|NounChunk|VG", ".*"),
+    ("entity", ".+", "ne"),
+    ("entity", "person|org|organization|location", "anc|xces"),
+)
+
+# For each kind, the features that the inventory has a name for. Any other is kept as `graf:name`.
+FEATURES: Mapping[str, Mapping[str, str]] = {
+    "term": {"base": "lemma", "lemma": "lemma", "msd": "morphofeat", "pos": "morphofeat"},
+    "sentence": {"id": "sent_id"},
+    "predicate": {
+        "event": "lemma",
+        **{name: name for name in ("class", "tense", "aspect", "polarity", "pos")},
+    },
+    "time_expression": {
+        name: name
+        for name in (
+            *("type", "value", "quant", "freq", "mod", "comment"),
+            *("functionInDocument", "temporalFunction", "valueFromFunction"),
+        )
+    },
+    "temporal_link": {"relType": "relType"},
+    "causal_link": {"relType": "relType"},
+    "opinion_expression": {
+        "polarity": "polarity",
+        "intensity": "strength",
+        "attitude-type": "sentiment_semantic_type",
+    },
+}
+
+PHRASES = {"nchunk": "NP", "NounChunk": "NP", "vchunk": "VP", "VG": "VP"}
+POLARITIES = {"pos": "positive", "neg": "negative"}
+
+TIME_TYPES = {
+    "TIME-AMOUNT": "DURATION",
+    "TIME_AMOUNT": "DURATION",
+    "PERIOD": "DURATION",
+    "INTERVAL": "DURATION",
+    "INSTANT": "TIME",
+    "TIME": "TIME",
+    "DATE": "DATE",
+}
+DURATIONS = {
+    "year": "P{}Y",
+    "month": "P{}M",
+    "week": "P{}W",
+    "day": "P{}D",
+    "hour": "PT{}H",
+    "minute": "PT{}M",
+    "second": "PT{}S",
+}
+LINKS = {
+    "TLINK": "temporal_link",
+    "MLINK": "temporal_link",
+    "ALINK": "temporal_link",
+    "TIME-ANCHORING": "temporal_link",
+    "TIME_ANCHORING": "temporal_link",
+    "CLINK": "causal_link",
+}
+
+# For each sort of predicate: its resource, and the features that may name its frame.
+FRAMES = {
+    "frame": ("FrameNet", ("frameName",)),
+    "proposition": ("PropBank", ("frameSet", "frameset", "roleset")),
+}
+# The paper spells out PropBank's function tags.
+ADJUNCTS = {
+    "adverbial": "ADV",
+    "cause": "CAU",
+    "direction": "DIR",
+    "discourse": "DIS",
+    "extent": "EXT",
+    "location": "LOC",
+    "manner": "MNR",
+    "modal": "MOD",
+    "negation": "NEG",
+    "predication": "PRD",
+    "purpose": "PNC",
+    "reciprocal": "REC",
+    "temporal": "TMP",
+}
+
+
+def role_of(label: Label) -> str:
+    """What a label stands for; empty if no scheme knows it."""
+    return _role(label.name, label.file.type, label.space.lower())
+
+
+def is_token(label: Label) -> bool:
+    return role_of(label) == "token"
+
+
+@lru_cache(maxsize=4096)
+def _role(name: str, type: str, space: str) -> str:
+    for role, names, places in _ROLES:
+        if re.fullmatch(names, name) and any(re.fullmatch(places, each) for each in (type, space)):
+            return role
+    return ""
