@@ -141,8 +141,8 @@ class TagSets(NamedTuple):
     def _upos(self, pos: str, native: str) -> str:
         coarse = _upos_of(pos, self.pos) or _upos_of(pos, "upos") or _upos_of(pos, "letters")
         fine = _upos_of(native, self.morphofeat)
-        if not coarse or not fine:
-            return coarse or fine
+        if coarse in ("", "X") or not fine:
+            return fine or coarse
         if self.pos != "letters" or fine == "X":
             return coarse
         return coarse if LETTER_OF_UPOS[fine] in _FIRM_LETTERS.get(pos[0], "") else fine

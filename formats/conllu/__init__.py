@@ -5,4 +5,7 @@ from .reader import read_all
 from .tokenlists import from_tokenlists, to_tokenlists
 from .writer import write, write_all
 
+NEEDS_REPAIR = False
+"""The reader makes all ids, numbers and offsets itself."""
+
 __all__ = ["HOLDS", "from_tokenlists", "read_all", "to_tokenlists", "write", "write_all"]

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from nafconv.errors import NafconvError
+from nafconv.limits import LIMIT_EXCEEDED
 from nafconv.report import Code, Report
 from nafconv.words import Word
 
@@ -16,6 +18,9 @@ UNMATCHED_BRACKET = Code(
     "a bracket or a part of a mention in `Entity=` has no partner, and marks no mention",
     "Check the brackets of this entity.",
 )
+
+MAX_MENTIONS_A_WORD = 100
+"""On average. Two brackets can cover any number of words, each of which then costs memory."""
 
 KEY = "Entity="
 ITEM = r"Entity=(?:\([^()|]++\)?|[^()|]++\))++"
@@ -50,7 +55,11 @@ def read_stretches(nodes: list[Word], items: Items, report: Report) -> list[Stre
     for stretch in stretches:
         if stretch.last < 0:
             report_unmatched(nodes[stretch.start], f"({stretch.opening}", report)
-    return [stretch for stretch in stretches if stretch.last >= 0]
+    closed = [stretch for stretch in stretches if stretch.last >= 0]
+    if sum(last - start for start, last, _ in closed) > MAX_MENTIONS_A_WORD * len(nodes):
+        cause = f"the average word lies in more than {MAX_MENTIONS_A_WORD} `Entity=` brackets"
+        raise NafconvError(LIMIT_EXCEEDED, cause)
+    return closed
 
 
 def report_unmatched(node: Word, bracket: str, report: Report) -> None:

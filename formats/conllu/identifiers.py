@@ -38,14 +38,28 @@ class Unique:
     def __init__(self, separator: str) -> None:
         self._separator = separator
         self._uses: dict[str, int] = {}
+        self._series: dict[str, int] = {}
+
+    def __contains__(self, id: str) -> bool:
+        stem = id.rstrip("0123456789")
+        number = id[len(stem) :][:18] or "0"
+        return id in self._uses or (number[0] != "0" and int(number) <= self._series.get(stem, 0))
 
     def claim(self, wanted: str) -> str:
         id = wanted
-        while id in self._uses:
-            self._uses[wanted] += 1
+        while id in self:
+            self._uses[wanted] = self._uses.get(wanted, 1) + 1
             id = f"{wanted}{self._separator}{self._uses[wanted]}"
         self._uses[id] = 1
         return id
+
+    def claim_series(self, stem: str, count: int) -> list[str]:
+        """Ids numbered from 1. A free series is remembered by its stem, to save memory."""
+        ids = [f"{stem}{number}" for number in range(1, count + 1)]
+        if any(id in self for id in ids):
+            return [self.claim(id) for id in ids]
+        self._series[stem] = count
+        return ids
 
 
 class Identifiers:
@@ -61,17 +75,22 @@ class Identifiers:
     def name_sentences(self, document: Document, sentences: list[Sentence]) -> None:
         self._count += 1
         prefix = f"{self._open(document, sentences[0])}-" if self._joined else ""
+        for sentence in sentences[1:] if self._joined else ():
+            if newdoc_in(sentence.comments):
+                self._open(document, sentence)
         for sentence in sentences:
             if sentence.id:
                 self._check(sentence)
-        for number, sentence in enumerate(sentences, 1):
-            if not sentence.id and (self._joined or self._ud or wants_id(sentence)):
-                sentence.id = self._sentences.claim(f"{prefix}{number}")
-                self._report.add(ID_SUPPLIED, "sentence")
+        is_required = self._joined or self._ud
+        if unnamed := [s for s in sentences if not s.id and (is_required or wants_id(s))]:
+            ids = self._sentences.claim_series(prefix, len(unnamed))
+            for sentence, id in zip(unnamed, ids, strict=True):
+                sentence.id = id
+            self._report.add(ID_SUPPLIED, "sentence", count=len(unnamed))
 
     def _check(self, sentence: Sentence) -> None:
         id = _token(sentence.id) if self._ud else one_line(sentence.id).strip()
-        if self._joined or self._ud:
+        if self._joined or self._ud or id not in self._sentences:
             id = self._sentences.claim(id)
         if id != sentence.id:
             self._report.add(ID_CHANGED, "sentence", sentence.id, detail=id)
@@ -80,7 +99,7 @@ class Identifiers:
             sentence.id = id
 
     def _open(self, document: Document, first: Sentence) -> str:
-        """Make sure that the document starts with `# newdoc`. Returns its id."""
+        """Make sure that a sentence has a `# newdoc` with an id of its own. Returns the id."""
         own = newdoc_in(first.comments)
         wanted = (own and own[1].strip()) or _stem(document.name) or f"doc{self._count}"
         id = self._documents.claim(_token(wanted))

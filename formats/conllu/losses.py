@@ -104,7 +104,7 @@ def _check_tokens(text: str, sentences: list[Sentence], report: Report) -> None:
 
 
 def _check_empty_values(view: WordView, report: Report) -> None:
-    for layer in HOLDS:
+    for layer in [layer for layer in HOLDS if layer != "tokens"]:
         annotations = view.document.layers.get(layer, [])
         if not all(chain.from_iterable(map(dict.values, map(attrgetter("features"), annotations)))):
             for item in annotations:

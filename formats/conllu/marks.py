@@ -35,7 +35,8 @@ class Marks:
     ) -> None:
         self._sentences, self._report = sentences, report
         self._style, self._names = names.take_tags(sentences, lifter)
-        self._fields, *others = _declared_fields(sentences) or [inherited]
+        self._declared = _declared_fields(sentences)
+        self._fields, *others = self._declared or [inherited]
         self._nodes: list[Word] = []
         self._stretches: list[brackets.Stretch] = []
         if not lifter.has(brackets.KEY):
@@ -57,7 +58,7 @@ class Marks:
 
     def add_to(self, document: Document) -> Slots:
         """Add entities and chains. Returns the items that the writer makes of them."""
-        if self._fields:
+        if self._declared or (self._fields and self._stretches):
             document.features[coreference.FIELDS] = self._fields
         if self._are_names():
             found = names.bracketed_names(self._nodes, self._stretches)

@@ -155,6 +155,9 @@ class Parser:
         return finished
 
     def _comment(self, line: str, number: int, has_rows: bool) -> None:
+        if line.endswith("\t\t"):  # A spreadsheet pads comments to the width of the rows.
+            self._report.add(UNTIDY_LINE, line=number)
+            line = line.rstrip("\t")
         columns = declared_in(line) if "global.columns" in line else None
         if columns is not None and self._is_first and not (has_rows or self._block.comments):
             if "FORM" not in columns or len(set(columns)) < len(columns):
@@ -175,6 +178,7 @@ class Parser:
         width = len(columns)
         if len(cells) > width and not "".join(cells[width:]).strip():
             self._report.add(UNTIDY_LINE, line=number)
+            self._block.comments = [comment.rstrip("\t") for comment in self._block.comments]
             del cells[width:]
         if len(cells) != width:
             raise _wrong_width(line, len(cells), width, number)

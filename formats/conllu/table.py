@@ -36,7 +36,7 @@ class Table:
         self._places = [(*STANDARD, *extra_columns(columns)).index(name) for name in columns]
 
     def comments(self, lines: list[str]) -> str:
-        mended = [line if line.isprintable() else one_line(line) for line in lines]
+        mended = [line if line.isprintable() else _mend(line) for line in lines]
         mended = [line if line.startswith("#") else f"# {line}" for line in mended]
         if mended != lines:
             self._report.add(LINE_MENDED, "sentence.comments")
@@ -99,6 +99,10 @@ class Table:
             if values[DEPS] != one_cell(values[DEPS], self._loose):
                 self._report.add(LINE_MENDED, "enhanced_dependency", id)
         return cells
+
+
+def _mend(comment: str) -> str:
+    return one_line(comment.rstrip("\t") if comment.endswith("\t\t") else comment)
 
 
 def _is_plain(text: str, rows: int) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from nafconv.model import Document
-from nafconv.repair import repair
 from nafconv.report import Code, Report
 
 from .columns import LEMMA, STANDARD, declare, declared_in, extra_columns
@@ -33,7 +32,6 @@ def from_tokenlists(sentences: "Iterable[TokenList] | TokenList") -> Document:
     report = Report()
     (document,) = read_lines(_lines(listed), report)
     document.report, document.format = report, "conllu"
-    repair(document, report)
     return document
 
 

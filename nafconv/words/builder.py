@@ -1,6 +1,7 @@
 """A document from sentences of words."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 from ..model import Annotation, Document, Features, Link, Span
 from .rows import BARE_DEPREL, BARE_HEAD, MISC, RAW_DEPS, Sentence, Word, is_root
@@ -66,7 +67,7 @@ class _Builder:
         token_ids = self._add_tokens(sentence, number)
         term_ids = self._add_terms(sentence)
         self._add_dependencies(sentence, term_ids)
-        is_enhanced = bool(sentence.empty_nodes) or any([word.deps for word in sentence.words])  # noqa: C419
+        is_enhanced = bool(sentence.empty_nodes) or any(map(attrgetter("deps"), sentence.words))
         features = dict(sentence.features)
         if sentence.id:
             features["sent_id"] = sentence.id
@@ -128,9 +129,7 @@ class _Builder:
     def _add_dependencies(self, sentence: Sentence, ids: list[str]) -> None:
         add = self.dependencies.append
         for word, id in zip(sentence.words, ids, strict=True):
-            if not word.head:
-                continue
-            if word.part_of is None:
+            if word.head and word.part_of is None:
                 features, head = {"rfunc": word.deprel or "_"}, ids[word.head - 1]
                 add(Link("dependency", None, features, [], [], None, None, None, head, id))
         heads = {w.head for w in sentence.words if not w.part_of and w.deprel.lower() != "root"}

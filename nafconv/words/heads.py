@@ -1,5 +1,6 @@
 """One head a word, from dependencies that may form any graph."""
 
+from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from ..model import Link, marks_root
@@ -34,12 +35,15 @@ ROOT_LINK = Code(
     "Nothing is needed.",
 )
 
+_Others = defaultdict[Word, list[tuple[int, str]]]
+
 
 def assign_heads(view: "WordView", report: Report) -> None:
     """Set `head`, `deprel` and `other_heads`. The first head wins, unless it closes a cycle."""
     links, words = view.document.dependencies, view.first_words
     marked_roots: set[Word] = set()
     odd: list[Link] = []
+    others: _Others = defaultdict(list)
     for link in links:
         head, word = words.get(link.source), words.get(link.target)
         label = link.features.get("rfunc", "")
@@ -48,12 +52,14 @@ def assign_heads(view: "WordView", report: Report) -> None:
         elif word.head is None:
             word.head, word.deprel = int(head.id), "" if label == "_" else label
         else:
-            word.other_heads += ((int(head.id), label),)
+            others[word].append((int(head.id), label))
     for link in links if view.unsettled else ():
         if link.source in view.unsettled or link.target in view.unsettled:
             report.add(LINK_ON_RESHAPED, "dependency", link.target, link.line)
     if odd:
-        _place_odd_links(view, odd, marked_roots, report)
+        marked_roots = _place_odd_links(view, odd, others, report)
+    for word, edges in others.items():
+        word.other_heads = tuple(edges)
     for sentence in view.sentences:
         if marked_roots:
             _free_roots(sentence, marked_roots)
@@ -62,7 +68,11 @@ def assign_heads(view: "WordView", report: Report) -> None:
         _find_roots(sentence.words, bool(links))
 
 
-def _place_odd_links(view: "WordView", links: list[Link], roots: set[Word], report: Report) -> None:
+def _place_odd_links(
+    view: "WordView", links: list[Link], others: _Others, report: Report
+) -> set[Word]:
+    """Place the links that do not simply join two words. Returns the words marked as roots."""
+    roots = set()
     # A whitespace token can be a head. Its dependents go to its own head.
     above = {link.target: link.source for link in reversed(links)}
     for link in links:
@@ -86,7 +96,8 @@ def _place_odd_links(view: "WordView", links: list[Link], roots: set[Word], repo
         if word.head is None:
             word.head, word.deprel = int(heads[0].id), link.get("rfunc")
         else:
-            word.other_heads += ((int(heads[0].id), link.get("rfunc")),)
+            others[word].append((int(heads[0].id), link.get("rfunc")))
+    return roots
 
 
 def _free_roots(sentence: Sentence, roots: set[Word]) -> None:

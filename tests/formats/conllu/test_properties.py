@@ -6,6 +6,8 @@ import conllu as library
 import pytest
 
 from nafconv import Document, NafconvError
+from nafconv.repair import repair
+from nafconv.report import Report
 from tests.formats.conllu.helpers import HARBOUR, conllu, through_naf, ud_errors, written
 from tests.support import dump, load
 
@@ -75,6 +77,9 @@ def test_any_well_formed_file_keeps_its_bytes(seed):
     assert dump(load(text, "conllu"), "conllu")[0].decode() == text
     assert ud_errors(written(load(text, "conllu"), ud=True)[0]) == ""
     assert through_naf(text) == text
+    document, repairs = load(text, "conllu"), Report()
+    repair(document, repairs)
+    assert not repairs.entries
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -1,0 +1,170 @@
+"""The words that terms make of tokens, which need not match one to one."""
+
+from functools import cached_property
+from math import inf
+
+from ..model import Annotation, Document
+from ..report import Code, Report
+from ..tagsets import recognise
+from .rows import MISC, Sentence, Token, Word
+
+TERM_WITHOUT_WORD = Code(
+    "term-without-word",
+    "dropped",
+    "a term has no token that could be its word",
+    "Give the term a span, or choose a target with terms, such as NAF.",
+)
+TERM_RESHAPED = Code(
+    "term-reshaped",
+    "dropped",
+    "a term's span was reduced to whole tokens of one sentence, in their order",
+    "Choose a target with terms, such as NAF.",
+)
+TOKEN_SHARED = Code(
+    "token-shared",
+    "derived",
+    "a term shares its tokens with one that was reshaped or left out",
+    "Nothing is needed.",
+)
+WORD_WITHOUT_TERM = Code(
+    "word-without-term",
+    "derived",
+    "a token without a term became a word without annotation",
+    "Nothing is needed.",
+)
+WORD_FORM_SUPPLIED = Code(
+    "word-form-supplied",
+    "derived",
+    "terms share a token, and their words were named after their subtokens or lemmas",
+    "Nothing is needed.",
+)
+
+
+class TermWords:
+    """Gives each token its words. `places` has the sentence of each token."""
+
+    def __init__(
+        self, document: Document, tokens: dict[str, Token], places: dict[str, int], report: Report
+    ) -> None:
+        self._document, self._tokens, self._places, self._report = document, tokens, places, report
+        self.first: dict[str, Word] = {}
+        self.later: dict[Word, list[Word]] = {}
+        self.unsettled: set[str] = set()
+        if wide := self._place_simple_terms():
+            self._place_wide_terms(wide)
+            self._order_shared_tokens()
+
+    @cached_property
+    def owners(self) -> dict[str, str]:
+        """The token of each subtoken, and the term of each of its components."""
+        layers = self._document.layers
+        wholes = (*layers.get("tokens", ()), *layers.get("terms", ()))
+        return {part.id: w.id for w in wholes for part in w.children if part.id and w.id}
+
+    def _place_simple_terms(self) -> dict[Annotation, Word]:
+        """Place the terms that span one token. Returns the others."""
+        tags_of, tokens, first = recognise(self._document).tags, self._tokens, self.first
+        wide = {}
+        for term in self._document.layers.get("terms", ()):
+            features, spans = term.features, term.spans
+            get = features.get
+            if "pos" in features or "morphofeat" in features:
+                upos, xpos, feats = tags_of(term)
+            else:
+                upos, xpos, feats = get("upos", ""), get("xpos", ""), get("feats", "")
+            lemma, misc = get("lemma", ""), get(MISC, "")
+            word = Word("", "", lemma, upos, xpos, feats, None, "", "", misc, term)
+            targets = spans[0].targets if len(spans) == 1 else ()
+            if len(targets) == 1 and (token := tokens.get(targets[0])):
+                token.words.append(word)
+                first[term.id or ""] = word
+            else:
+                wide[term] = word
+        return wide
+
+    def _place_wide_terms(self, wide: dict[Annotation, Word]) -> None:
+        ranks = {id: rank for rank, id in enumerate(self._tokens)}
+        taken = {id for id, token in self._tokens.items() if token.words}
+        left_out = set()
+        for term, first in wide.items():
+            ids = self._tokens_of(term, ranks)
+            # A term over tokens that all have terms of their own is a phrase, and no word.
+            if not ids or (len(ids) > 1 and taken.issuperset(ids) and "form" not in term):
+                self._report.add(TERM_WITHOUT_WORD, "term", term.id, term.line)
+                left_out.add(tuple(term.targets))
+                continue
+            if ids != term.targets or len(term.spans) > 1:
+                self._unsettle(term, TERM_RESHAPED)
+            self.first[term.id or ""] = first
+            self.later[first] = [
+                Word("", "", upos=first.upos, deprel="flat", term=term, part_of=first)
+                for _ in ids[1:]
+            ]
+            for id, word in zip(ids, (first, *self.later[first]), strict=True):
+                self._tokens[id].words.append(word)
+        for term in wide:
+            if term.id in self.first and tuple(term.targets) in left_out:
+                self._unsettle(term, TOKEN_SHARED)
+
+    def _tokens_of(self, term: Annotation, ranks: dict[str, int]) -> list[str]:
+        """Its whole tokens in their order, as far as they are in the sentence of the first."""
+        targets = term.targets or [id for part in term.children for id in part.targets]
+        whole = {id if id in ranks else self.owners.get(id, "") for id in targets}
+        ids = sorted((id for id in whole if id in ranks), key=ranks.__getitem__)
+        return [id for id in ids if self._places[id] == self._places[ids[0]]]
+
+    def _unsettle(self, term: Annotation, code: Code) -> None:
+        if term.id not in self.unsettled:
+            self.unsettled.add(term.id or "")
+            self._report.add(code, "term", term.id, term.line)
+
+    def _order_shared_tokens(self) -> None:
+        """Words that go on from an earlier token come first; the others as their terms do."""
+        ranks: dict[Annotation | None, int] = {t: n for n, t in enumerate(self._document.terms)}
+        placed: dict[Word | None, int] = {}
+        reshaped = set(self.unsettled)
+        for token in self._tokens.values():
+            if len(token.words) > 1:
+                token.words.sort(key=lambda w: (placed.get(w.part_of, inf), ranks[w.term]))
+                terms = [word.term for word in token.words if word.term]
+                if any(term.id in reshaped for term in terms):
+                    for term in terms:
+                        self._unsettle(term, TOKEN_SHARED)
+            for word in token.words:
+                placed[word] = len(placed)
+
+    def number(self, sentences: list[Sentence]) -> None:
+        """List the words of each sentence, and give them their ids and forms."""
+        for place, sentence in enumerate(sentences):
+            words = sentence.words
+            for token in sentence.tokens:
+                if len(token.words) == 1:
+                    token.words[0].form = token.form
+                else:
+                    self._name_words(token)
+                for word in token.words:
+                    words.append(word)
+                    word.id, word.token, word.sentence = str(len(words)), token.annotation, place
+        for first, later in self.later.items():
+            for word in later:
+                word.head = int(first.id)
+                if word.token is not None and len(self._tokens[word.token.id or ""].words) == 1:
+                    word.misc = word.token.get(MISC)
+
+    def _name_words(self, token: Token) -> None:
+        """Give forms to the words of a token that has none, or several."""
+        assert token.annotation is not None
+        if not token.words:
+            self._report.add(WORD_WITHOUT_TERM, "term", token.annotation.id, token.annotation.line)
+            token.words.append(Word("", token.form))
+            return
+        token.misc = token.annotation.get(MISC)
+        subtokens = {part.id: part.get("form") for part in token.annotation.children}
+        for word in token.words:
+            assert word.term is not None
+            word.form = token.form if word.part_of else word.term.get("form")
+            if not word.form:
+                parts = "".join(subtokens.get(id, "") for id in word.term.targets)
+                lemma = "" if self.later.get(word) else word.lemma
+                word.form = parts.strip() or lemma.strip() or token.form
+                self._report.add(WORD_FORM_SUPPLIED, "term.form", word.term.id, word.term.line)
