@@ -103,7 +103,8 @@ def documents_in(
             document.name, document.format = document.name or source.name, row.name
             document.report.examples_kept = report.examples_kept
             document.report.extend(report.take())
-            repair(document, document.report)
+            if getattr(row.load(), "NEEDS_REPAIR", True):
+                repair(document, document.report)
         yield document
 
 

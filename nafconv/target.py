@@ -106,7 +106,7 @@ class Target:
 
     def companion(self, name: str) -> "Target":
         """Another file in the same folder, committed with this one."""
-        if self.path is None:
+        if self.path is None or _is_device(self.path):
             raise UsageError(NEEDS_FILE, "this format is several files; name the main one with -o")
         self._companions.append(Target(self.path.with_name(name), staging=self._staging))
         return self._companions[-1]
@@ -191,7 +191,7 @@ class Target:
             return
         assert self.path is not None and self._staged is not None
         if _is_device(self.path):
-            with self.path.open("wb") as device:
+            with self.path.open("ab") as device:
                 self._copy_to(device)
             return
         path = self.path.resolve() if self.path.is_symlink() else self.path
@@ -228,6 +228,8 @@ class Target:
 
 def _is_device(path: Path) -> bool:
     """Whether it is a pipe or the like (`/dev/null`), which a rename would destroy."""
+    if str(path).startswith(("/dev/std", "/dev/fd/")):
+        return True  # Even if it is redirected to a file, which others may be writing to.
     try:
         mode = path.stat().st_mode
     except OSError:

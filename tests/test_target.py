@@ -79,9 +79,17 @@ def test_companions_are_previewed_and_committed_with_their_main_file(tmp_path):
     assert tree(tmp_path) == {"a.hdr": b"header", "a.txt": b"text"}
 
 
-def test_a_stream_takes_no_companions():
+@pytest.mark.parametrize("destination", [io.BytesIO(), os.devnull])
+def test_a_stream_takes_no_companions(destination):
     with pytest.raises(UsageError, match="several files"):
-        Target(io.BytesIO()).companion("a.txt")
+        Target(destination).companion("a.txt")
+
+
+def test_an_open_descriptor_is_added_to(tmp_path):
+    with (tmp_path / "log").open("ab", buffering=0) as log:
+        log.write(b"gulls ")
+        written(f"/dev/fd/{log.fileno()}", b"and terns")
+    assert tree(tmp_path) == {"log": b"gulls and terns"}
 
 
 def test_a_replaced_file_keeps_its_permissions_and_links_to_it(tmp_path):
