@@ -69,7 +69,7 @@ def _summary(results: Results, seconds: float) -> str:
         "failed": counts["failed"],
         "refused by --strict": counts["refused"],
         "not done": counts["pending"],
-        "skipped (not the source format)": results.skipped,
+        "skipped (other formats, or companion files)": results.skipped,
     }
     done = f"converted {counted(counts['converted'] - results.reused, 'file')} in {seconds:.1f} s"
     return "; ".join([done, *(f"{count:,} {what}" for what, count in others.items() if count)])
