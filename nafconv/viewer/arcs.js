@@ -7,8 +7,11 @@ const reach = (arc) => (isStub(arc) ? 0 : Math.abs(arc.head - arc.dependent));
 
 /** An arc ready to draw. One that would cross many lines names its head instead. */
 function prepared(arc, words) {
-  if (reach(arc) > ARCS.longest) arc = { ...arc, head: undefined, note: `← ${words[arc.head].form}` };
-  const text = [shortened(arc.label, 28), arc.note && shortened(arc.note, 32)].filter(Boolean).join(" ");
+  if (reach(arc) > ARCS.longest)
+    arc = { ...arc, head: undefined, note: `← ${words[arc.head].form}` };
+  const text = [shortened(arc.label || "_", 28), arc.note && shortened(arc.note, 32)]
+    .filter(Boolean)
+    .join(" ");
   const ends = ["head", "dependent"].filter((end) => arc[end] !== undefined);
   const ports = ends.map((end) => ({ column: arc[end], isArrow: end === "dependent" }));
   ports.sort((a, b) => a.column - b.column);
@@ -40,7 +43,10 @@ function wrap(columns, width) {
     for (const arc of column.arriving) {
       const [from, to] = arc.ports;
       if (to && columns[from.column].line === line) {
-        x = Math.max(x, columns[from.column].x + from.offset - to.offset + arc.width + 2 * ARCS.corner);
+        x = Math.max(
+          x,
+          columns[from.column].x + from.offset - to.offset + arc.width + 2 * ARCS.corner,
+        );
       }
     }
     if (i && x + half > width - ARCS.margin) [line, x] = [line + 1, ARCS.margin + half];
@@ -61,7 +67,10 @@ function piecesOf(arcs, columns, width) {
       const [from, to] = [ports[0], ports.at(-1)].map((port) => (port.line === line ? port : null));
       const [left, right] = [from?.x ?? 0, to?.x ?? width];
       const centre = Math.max(arc.width / 2, Math.min((left + right) / 2, width - arc.width / 2));
-      const [low, high] = [Math.min(left, centre - arc.width / 2), Math.max(right, centre + arc.width / 2)];
+      const [low, high] = [
+        Math.min(left, centre - arc.width / 2),
+        Math.max(right, centre + arc.width / 2),
+      ];
       const under = (lines.get(line) ?? []).filter((other) => other.low < high && low < other.high);
       const level = largest(under.map((other) => other.level)) + 1;
       append(lines, line, { arc, from, to, left, right, centre, low, high, level });
@@ -78,13 +87,29 @@ function arcShape({ arc, from, to, left, right, centre, level }, floor, place) {
   const end = to ? `H${b - bend}Q${b} ${top} ${b} ${top + r}V${floor}` : `H${b}`;
   const tip = [from, to].find((port) => port?.isArrow);
   const findings = findingsOf.get(nodes[arc.node]);
-  const attributes = { class: classes("arc", (arc.broken || findings) && "broken"), "data-node": arc.node };
-  const line = svg("g", attributes,
+  const attributes = {
+    class: classes("arc", arc.broken && "broken"),
+    "data-finding": findings && gravest(findings),
+    "data-node": arc.node,
+  };
+  const line = svg(
+    "g",
+    attributes,
     svg("path", { class: "line", d: isStub(arc) ? `M${a} ${floor}V${top}` : start + end }),
-    tip && svg("path", { class: "tip", d: `M${place(tip.x)} ${floor + 1}l-2.8 -6h5.6z` }));
-  const label = svg("g", attributes,
-    svg("rect", { x: place(centre) - arc.width / 2, y: top - 6, width: arc.width, height: 12, rx: 3 }),
-    svg("text", { class: "label", x: place(centre), y: top + 3.5 }, arc.text));
+    tip && svg("path", { class: "tip", d: `M${place(tip.x)} ${floor + 1}l-2.8 -6h5.6z` }),
+  );
+  const label = svg(
+    "g",
+    attributes,
+    svg("rect", {
+      x: place(centre) - arc.width / 2,
+      y: top - 6,
+      width: arc.width,
+      height: 12,
+      rx: 3,
+    }),
+    svg("text", { class: "label", x: place(centre), y: top + 3.5 }, arc.text),
+  );
   return { line, label };
 }
 
@@ -92,36 +117,50 @@ function wordShape(column, floor, place) {
   const { word, form, notes } = column;
   const [x, width] = [place(column.x), column.width + 6];
   const height = 20 + notes.length * ARCS.row;
-  return svg("g", { class: classes("word", nodes[word.node].kind), "data-node": word.node },
+  return svg(
+    "g",
+    { class: classes("word", nodes[word.node].kind), "data-node": word.node },
     svg("rect", { x: x - width / 2, y: floor + 2, width, height, rx: 4 }),
     svg("text", { class: "form", x, y: floor + 17 }, form),
-    notes.map(([kind, text], i) => svg("text", { class: kind, x, y: floor + 17 + (i + 1) * ARCS.row }, text)));
+    notes.map(([kind, text], i) =>
+      svg("text", { class: kind, x, y: floor + 17 + (i + 1) * ARCS.row }, text),
+    ),
+  );
 }
 
 /** A bracket under the words that share one token, as those of `du` or `בבית` do. */
 function ties(columns, floor, place) {
   const groups = new Map();
-  for (const column of columns) if (column.word.tokens.length === 1) append(groups, column.word.tokens[0], column);
-  return [...groups.values()].filter((group) => group.length > 1).map((group) => {
-    const [first, last] = [group[0], group.at(-1)];
-    const [a, b] = [place(first.x - first.width / 2), place(last.x + last.width / 2)];
-    return svg("path", { class: "tie", d: `M${a} ${floor - 3}v3H${b}v-3` });
-  });
+  for (const column of columns)
+    if (column.word.tokens.length === 1) append(groups, column.word.tokens[0], column);
+  return [...groups.values()]
+    .filter((group) => group.length > 1)
+    .map((group) => {
+      const [first, last] = [group[0], group.at(-1)];
+      const [a, b] = [place(first.x - first.width / 2), place(last.x + last.width / 2)];
+      return svg("path", { class: "tie", d: `M${a} ${floor - 3}v3H${b}v-3` });
+    });
 }
 
 function columnOf(word, withNotes) {
   const form = shortened(word.form, 40);
-  const notes = [["lemma", word.lemma ?? ""], ["tag", (word.tags ?? []).join(" ")]]
+  const notes = [
+    ["lemma", word.lemma ?? ""],
+    ["tag", word.tag ?? ""],
+  ]
     .filter(([kind]) => withNotes.has(kind))
     .map(([kind, text]) => [kind, shortened(text, kind === "tag" ? 16 : 28)]);
-  const width = largest(notes.map(([, text]) => widthOf(text, "note")), widthOf(form, "word"));
+  const width = largest(
+    notes.map(([, text]) => widthOf(text, "note")),
+    widthOf(form, "word"),
+  );
   return { word, form, notes, width, ports: [], arriving: [] };
 }
 
 function drawArcs(sentence, given, width, showsTerms) {
   const withNotes = new Set();
   if (showsTerms && sentence.words.some((word) => word.lemma)) withNotes.add("lemma");
-  if (showsTerms && sentence.words.some((word) => word.tags)) withNotes.add("tag");
+  if (showsTerms && sentence.words.some((word) => word.tag)) withNotes.add("tag");
   const columns = sentence.words.map((word) => columnOf(word, withNotes));
   const arcs = given.map((arc) => prepared(arc, sentence.words));
   spreadPorts(columns, arcs);

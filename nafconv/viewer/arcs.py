@@ -10,6 +10,8 @@ from .layers import drawn_as
 from .nodes import Data, Nodes, filled, label_of
 from .sentences import Sentences
 
+_LONGEST_FINE_TAG = 7
+
 
 class _Column(NamedTuple):
     sentence: int
@@ -24,9 +26,9 @@ def add_arcs(nodes: Nodes, sentences: Sentences) -> None:
     def column_of(id: str) -> _Column | None:
         """An end that is no word, such as an entity, stands at its first token."""
         end = nodes.index.get(id)
-        if end is None or end in columns:
-            return columns.get(end) if end else None
-        tokens = nodes.tokens_of(end)
+        if end in columns:
+            return columns[end]
+        tokens = [] if end is None else nodes.tokens_of(end)
         return columns[tokens[0]] if tokens else None
 
     for layer in drawn_as("arcs"):
@@ -55,7 +57,9 @@ def _ends(
     if head.sentence != dependent.sentence:
         number = sentences.rows[head.sentence]["number"]
         return arc | {"note": f"← {head.form} (sentence {number})"}
-    return arc | ({"note": "↺"} if head == dependent else {"head": head.place})
+    if head == dependent:  # A loop, or a link between the components of one term.
+        return arc | {"note": "↺" if link.source == link.target else f"← {link.source}"}
+    return arc | {"head": head.place}
 
 
 def _add_words(nodes: Nodes, sentences: Sentences) -> dict[Annotation | int, _Column]:
@@ -63,17 +67,23 @@ def _add_words(nodes: Nodes, sentences: Sentences) -> dict[Annotation | int, _Co
     columns: dict[Annotation | int, _Column] = {}
     for at, word, tokens in _in_order(nodes):
         sentence = sentences.of(at)
-        shown = word.get("form") if word.kind != "term" or "form" in word else ""
-        form = shown or sentences.quote(tokens) or word.id or ""
+        form = word.get("form") or sentences.quote(tokens) or "∅"
         column = _Column(sentence, len(sentences.rows[sentence].get("words", ())), form)
-        components = word.children_of("component")
-        for key in (word, *components, *tokens):
+        keys: list[Annotation | int] = [word, *word.children_of("component"), *tokens]
+        for key in keys:
             columns.setdefault(key, column)
-        tags = (word.get("upos") or word.get("pos"), word.get("xpos") or word.get("morphofeat"))
-        notes = filled(lemma=word.get("lemma"), tags=list(dict.fromkeys(filter(None, tags))))
+        notes = filled(lemma=word.get("lemma"), tag=_tag(word))
         row = {"node": nodes.numbers[word], "form": form, "tokens": tokens, **notes}
         sentences.file(sentence, "words", row)
     return columns
+
+
+def _tag(word: Annotation) -> str:
+    """The coarse tag, and the fine one unless it would push the words apart."""
+    coarse, fine = word.get("upos") or word.get("pos"), word.get("xpos") or word.get("morphofeat")
+    if coarse and fine and fine != coarse and len(fine) <= _LONGEST_FINE_TAG:
+        return f"{coarse} {fine}"
+    return coarse or fine
 
 
 def _in_order(nodes: Nodes) -> list[tuple[int, Annotation, list[int]]]:

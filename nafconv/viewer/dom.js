@@ -56,7 +56,9 @@ function paged(items, render, pageSize = 100) {
   const more = html("button", { class: "more", onclick: showMore });
   function showMore() {
     const shown = list.children.length;
-    list.append(...items.slice(shown, shown + pageSize).map((item) => html("li", {}, render(item))));
+    list.append(
+      ...items.slice(shown, shown + pageSize).map((item) => html("li", {}, render(item))),
+    );
     more.textContent = `Show more (${figure(items.length - list.children.length)} left)`;
     more.hidden = list.children.length === items.length;
     if (shown) list.children[shown].querySelector("button, summary")?.focus();

@@ -29,7 +29,8 @@ STYLES = {
     "factualities": "marks",
     "findings": "findings",
 }
-_AT_FIRST = ("terms", "entities", "time_expressions", "coreferences", "dependencies", "findings")
+# These mostly repeat what the others show, and would crowd the page.
+_OFF_AT_FIRST = ("enhanced_dependencies", "chunks", "multiwords", "markables", "factualities")
 
 
 def drawn_as(style: str) -> list[str]:
@@ -38,7 +39,9 @@ def drawn_as(style: str) -> list[str]:
 
 def switched_on(layers: Iterable[str] | None) -> list[str]:
     """The layers that a page shows when it opens."""
-    chosen = list(_AT_FIRST if layers is None else layers)
+    if layers is None:
+        return [layer for layer in STYLES if layer not in _OFF_AT_FIRST]
+    chosen = list(layers)
     for layer in chosen:
         if layer not in STYLES:
             cause = f"the viewer draws no layer {layer!r}; choose from {', '.join(STYLES)}"

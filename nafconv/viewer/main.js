@@ -102,7 +102,9 @@ function onClick(event) {
   if (!node) return;
   // A word of a diagram leads to the same details as its token in the text.
   const tokens = event.target.closest(".word") ? ownTokens(node) : [];
-  select(tokens.length === 1 ? tokenNode(tokens[0]) : node, { reveal: !byId("sheet").contains(event.target) });
+  select(tokens.length === 1 ? tokenNode(tokens[0]) : node, {
+    reveal: !byId("sheet").contains(event.target),
+  });
   if (event.target.dataset.token) event.target.focus({ preventScroll: true });
 }
 
@@ -111,20 +113,45 @@ function switchFor(choice) {
     choice.on = event.target.checked;
     sheet.redraw();
   };
-  return html("label", { class: `switch ${choice.layer}` },
-    html("input", { type: "checkbox", name: choice.layer, checked: choice.on, autocomplete: "off", onchange }),
-    spaced(choice.layer), " ", html("small", {}, figure(choice.count)));
+  return html(
+    "label",
+    { class: `switch ${choice.layer}` },
+    html("input", {
+      type: "checkbox",
+      name: choice.layer,
+      checked: choice.on,
+      autocomplete: "off",
+      onchange,
+    }),
+    spaced(choice.layer),
+    " ",
+    html("small", {}, figure(choice.count)),
+  );
 }
 
 /** Say what the text cannot show, so that nobody takes it for absent. */
 function notices() {
+  const isImplied = (node) => node.kind === "time_expression" && !node.spans;
   const drawn = data.switches.flatMap(({ layer }) => layerOf(layer));
-  const unplaced = drawn.filter((node) => (node.spans || node.ends || node.children) && !tokensOf(node).length);
+  const unplaced = drawn.filter((node) => !isImplied(node) && !tokensOf(node).length);
   const list = () => paged(unplaced, entry);
   const verb = unplaced.length === 1 ? "rests" : "rest";
   return [
-    !data.tokens.length && html("p", { class: "notice" }, "This document has no tokens. What it does hold is under Layers."),
-    unplaced.length > 0 && fill(fold(`${counted(unplaced.length, "annotation")} ${verb} on no token, and cannot be drawn`, list), { class: "notice" }, []),
+    !data.tokens.length &&
+      html(
+        "p",
+        { class: "notice" },
+        "This document has no tokens. What it does hold is under Layers.",
+      ),
+    unplaced.length > 0 &&
+      fill(
+        fold(
+          `${counted(unplaced.length, "annotation")} ${verb} on no token, and cannot be drawn`,
+          list,
+        ),
+        { class: "notice" },
+        [],
+      ),
   ].filter(Boolean);
 }
 
@@ -132,7 +159,10 @@ function setPrinting(isPrinting) {
   sheet.setPrinting(isPrinting);
   const part = (title, content) => html("div", {}, html("h1", {}, title), content);
   const findings = isPrinting && isOn("findings") && part("Findings", findingList(Infinity));
-  const processors = isPrinting && layerOf("header").some((node) => node.kind === "provenance") && part("Processors", processorList());
+  const processors =
+    isPrinting &&
+    layerOf("header").some((node) => node.kind === "provenance") &&
+    part("Processors", processorList());
   byId("appendix").replaceChildren(html("div", {}, findings, processors));
 }
 
@@ -142,7 +172,12 @@ function followAddress() {
   if (node) select(node);
 }
 
-const facts = [data.format, data.language, counted(data.sentences.length, "sentence"), counted(data.tokens.length, "token")];
+const facts = [
+  data.format,
+  data.language,
+  counted(data.sentences.length, "sentence"),
+  counted(data.tokens.length, "token"),
+];
 byId("summary").textContent = facts.filter(Boolean).join(" · ");
 byId("switches").append(...data.switches.map(switchFor));
 byId("sheet").prepend(...notices());

@@ -27,11 +27,19 @@ nodes.forEach((node, number) => {
   for (const child of childrenOf(node)) if (!child.shared) child.parent = node;
   for (const token of new Set(ownTokens(node))) append(nodesOver, token, node);
   for (const id of new Set(idsNamedBy(node))) append(pointersTo, id, node);
-  // Spans of other things than words are no less a way to get here.
-  if (node.kind === "predicate_anchor") {
-    for (const span of node.spans ?? []) for (const id of span.targets) append(pointersTo, id, node);
-  }
 });
+
+/** The tree nodes above a terminal, from the lowest up. */
+function constituentsAbove(terminal) {
+  const path = new Set([terminal]);
+  for (const node of path) {
+    const edges = (pointersTo.get(node.id) ?? []).filter(
+      (edge) => edge.kind === "tree_edge" && edge.ends[0] === node.id,
+    );
+    for (const edge of edges) if (nodeById.has(edge.ends[1])) path.add(nodeById.get(edge.ends[1]));
+  }
+  return [...path].slice(1);
+}
 
 /** What a node without tokens of its own rests on. */
 function supportsOf(node) {
@@ -39,8 +47,12 @@ function supportsOf(node) {
     const edges = (pointersTo.get(node.id) ?? []).filter((edge) => edge.ends?.[1] === node.id);
     return edges.map((edge) => nodeById.get(edge.ends[0]));
   }
+  // A date that is only implied does not stand where its anchor does.
   const named = node.kind === "time_expression" ? [] : idsNamedBy(node);
-  return [...childrenOf(node).filter((child) => !child.shared), ...named.map((id) => nodeById.get(id))];
+  return [
+    ...childrenOf(node).filter((child) => !child.shared),
+    ...named.map((id) => nodeById.get(id)),
+  ];
 }
 
 /** The tokens that a node is about, in the order of the text. */
@@ -57,15 +69,19 @@ function tokensOf(node) {
 
 /** The forms of some tokens, with an ellipsis for each gap. */
 function quote(tokens) {
-  const joint = (token, i) => (token !== tokens[i - 1] + 1 ? " … " : data.tokens[token].before && " ");
+  const joint = (token, i) =>
+    token !== tokens[i - 1] + 1 ? " … " : data.tokens[token].before && " ";
   return tokens.map((token, i) => (i ? joint(token, i) : "") + formOf(token)).join("");
 }
 
 /** The words of a span. Part of a multiword token is given by the forms of its terms. */
 function quoteSpan(span) {
   const targets = span.targets.map((id) => nodeById.get(id));
-  const words = span.tokens.flatMap((token) => nodesOver.get(token)).filter((n) => n.kind === "term");
-  const isPart = words.length > targets.length && targets.some((n) => n?.kind === "term" && n.features?.form);
+  const words = span.tokens
+    .flatMap((token) => nodesOver.get(token))
+    .filter((n) => n.kind === "term");
+  const isPart =
+    words.length > targets.length && targets.some((n) => n?.kind === "term" && n.features?.form);
   const forms = () => targets.filter(Boolean).map((n) => n.features?.form ?? quote(ownTokens(n)));
   const missing = span.targets.filter((id) => !nodeById.has(id)).map((id) => `${id}?`);
   return [isPart ? forms().join(" ") : quote(span.tokens), ...missing].filter(Boolean).join(" ");
@@ -74,7 +90,11 @@ function quoteSpan(span) {
 /** A node's words, for a line in a list. */
 function quoteNode(node) {
   if (node.features?.form) return node.features.form;
-  if (node.spans) return node.spans.slice(0, 20).map(quoteSpan).join(" · ");
+  if (node.spans)
+    return node.spans
+      .slice(0, 20)
+      .map((span) => quoteSpan(span) || "∅")
+      .join(" · ");
   return node.text ?? (node.ends ? "" : quote(tokensOf(node)));
 }
 
@@ -83,12 +103,14 @@ const findingsAt = new Map(); // by token
 
 for (const finding of data.findings) {
   const node = nodes[finding.node];
-  if (!node) continue;
-  append(findingsOf, node, finding);
+  if (node) append(findingsOf, node, finding);
+}
+
+for (const [node, findings] of findingsOf) {
   // A link's fault shows at its target, and a long span's at its first token.
   const places = [nodeById.get(node.ends?.[1]), node, node.parent].filter(Boolean);
-  for (const place of places) finding.token ??= (place.first ??= tokensOf(place))[0];
-  if (finding.token !== undefined) append(findingsAt, finding.token, finding);
+  const token = places.reduce((found, place) => found ?? tokensOf(place)[0], undefined);
+  if (token !== undefined) for (const finding of findings) append(findingsAt, token, finding);
 }
 
 const gravest = (findings) => (findings.some((f) => f.severity === "error") ? "error" : "warning");

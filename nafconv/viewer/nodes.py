@@ -114,5 +114,7 @@ class Nodes:
 
 
 def _content(annotation: Annotation, children: list[int]) -> Data:
-    label, features = label_of(annotation), said(annotation.features)
+    # In the inventory's order, so that the pages of one document in two formats read alike.
+    known = {name: "" for name in KINDS[annotation.kind].features if name in annotation}
+    label, features = label_of(annotation), known | said(annotation.features)
     return filled(kind=annotation.kind, label=label, features=features, children=children)

@@ -18,6 +18,7 @@ from .layers import switched_on
 
 # One module, in this order: each file uses what those before it declare.
 _SCRIPTS = ("dom", "model", "text", "arcs", "trees", "frames", "cards", "panel", "sheet", "main")
+_STYLES = ("page", "text", "figures", "panel", "media")
 _SANDBOX = "allow-scripts allow-popups allow-popups-to-escape-sandbox"
 
 
@@ -39,7 +40,7 @@ def page_html(
         repair(document, Report())  # It may have been built or edited by hand.
         data = page_data(document, findings, shown)
     script = "\n".join(_resource(f"{name}.js") for name in _SCRIPTS)
-    style = _resource("page.css")
+    style = "\n".join(_resource(f"{name}.css") for name in _STYLES)
     # Without `<`, nothing in the data can end its element or open a comment.
     stored = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     page = Template(_resource("page.html")).substitute(

@@ -12,12 +12,17 @@ const hint = (text) => html("p", { class: "hint" }, text);
 
 function overview() {
   const { name, format, language } = data;
-  const facts = [...Object.entries({ file: name, format, language }), ...Object.entries(data.features)];
+  const facts = [
+    ...Object.entries({ file: name, format, language }),
+    ...Object.entries(data.features),
+  ];
   const known = facts.filter(([, value]) => value).map(([fact, value]) => [fact, linked(value)]);
   return [
     hint("Choose a word, a label or an arc to see all that is known of it."),
     html("section", {}, html("h2", {}, "Document"), table(known)),
-    layerOf("header").filter((node) => node.kind !== "provenance").map(card),
+    layerOf("header")
+      .filter((node) => node.kind !== "provenance")
+      .map(card),
     html("section", {}, html("h2", {}, "Keys"), table(KEYS)),
   ];
 }
@@ -25,7 +30,11 @@ function overview() {
 function layerList() {
   return Object.entries(data.layers).map(([name, numbers]) => {
     const summary = [spaced(name), " ", html("span", { class: "count" }, figure(numbers.length))];
-    return fill(fold(summary, () => paged(layerOf(name), entry)), { class: "layer" }, []);
+    return fill(
+      fold(summary, () => paged(layerOf(name), entry)),
+      { class: "layer" },
+      [],
+    );
   });
 }
 
@@ -33,9 +42,17 @@ function findingList(pageSize) {
   const byCode = new Map();
   for (const finding of data.findings) append(byCode, finding.code, finding);
   const folds = [...byCode].map(([code, findings]) => {
-    const summary = [code, " ", html("span", { class: `count ${gravest(findings)}` }, figure(findings.length))];
+    const summary = [
+      code,
+      " ",
+      html("span", { class: `count ${gravest(findings)}` }, figure(findings.length)),
+    ];
     const open = pageSize === Infinity || data.findings.length <= 20;
-    return fill(fold(summary, () => paged(findings, findingLine, pageSize), open), { class: "layer" }, []);
+    return fill(
+      fold(summary, () => paged(findings, findingLine, pageSize), open),
+      { class: "layer" },
+      [],
+    );
   });
   return [
     folds.length ? folds : hint("Validation found no faults."),
@@ -46,9 +63,15 @@ function findingList(pageSize) {
 function processorList() {
   const layers = layerOf("header").filter((node) => node.kind === "provenance");
   const sections = layers.map((node) =>
-    html("section", { class: "card" },
-      html("h2", {}, node.label ?? "no layer"),
-      childrenOf(node).map((processor) => html("div", { class: "processor" }, contentOf(processor)))));
+    html(
+      "section",
+      { class: "card" },
+      html("h2", {}, `layer ${node.label ?? "without a name"}`),
+      childrenOf(node).map((processor) =>
+        html("div", { class: "processor" }, contentOf(processor)),
+      ),
+    ),
+  );
   return sections.length ? sections : hint("The document names no processors.");
 }
 
@@ -58,9 +81,18 @@ class Panel {
   #current;
 
   constructor() {
-    const builders = { Details: overview, Layers: layerList, Findings: findingList, Processors: processorList };
+    const builders = {
+      Details: overview,
+      Layers: layerList,
+      Findings: findingList,
+      Processors: processorList,
+    };
     for (const [name, build] of Object.entries(builders)) {
-      const button = html("button", { role: "tab", "aria-controls": "panel", onclick: () => this.open(name) }, name);
+      const button = html(
+        "button",
+        { role: "tab", "aria-controls": "panel", onclick: () => this.open(name) },
+        name,
+      );
       this.#tabs.set(name, { button, build, scroll: 0 });
       byId("tabs").append(button);
     }
@@ -73,7 +105,14 @@ class Panel {
     if (this.#current) this.#tabs.get(this.#current).scroll = panel.scrollTop;
     this.#current = name;
     for (const { button } of this.#tabs.values()) {
-      fill(button, { "aria-selected": String(button === tab.button), tabindex: button === tab.button ? 0 : -1 }, []);
+      fill(
+        button,
+        {
+          "aria-selected": String(button === tab.button),
+          tabindex: button === tab.button ? 0 : -1,
+        },
+        [],
+      );
     }
     const hadFocus = panel.contains(document.activeElement);
     panel.replaceChildren((tab.content ??= html("div", {}, tab.build())));
@@ -84,7 +123,11 @@ class Panel {
 
   /** Show the details of a node, or without one those of the document. */
   show(node, goBack) {
-    const details = !node ? overview() : node.kind === "token" && node.tokens ? tokenDetails(node.tokens[0]) : nodeDetails(node);
+    const details = !node
+      ? overview()
+      : node.kind === "token" && node.tokens
+        ? tokenDetails(node.tokens[0])
+        : nodeDetails(node);
     const back = goBack && html("button", { class: "back", onclick: goBack }, "← Back");
     this.#tabs.get("Details").content = html("div", {}, back, details);
     this.open("Details");

@@ -7,9 +7,12 @@ function wordFigures(sentence, switches, width) {
   const graphs = switches
     .map(({ layer }) => [layer, (sentence.arcs ?? []).filter((arc) => arc.layer === layer)])
     .filter(([, arcs]) => arcs.length);
-  const hasNotes = sentence.words?.some((word) => word.lemma || word.tags);
+  const hasNotes = sentence.words?.some((word) => word.lemma || word.tag);
   if (!graphs.length && showsTerms && hasNotes) graphs.push(["terms", []]);
-  return graphs.map(([layer, arcs], i) => [layer, drawArcs(sentence, arcs, width, showsTerms && !i)]);
+  return graphs.map(([layer, arcs], i) => [
+    layer,
+    drawArcs(sentence, arcs, width, showsTerms && !i),
+  ]);
 }
 
 /** What stands under a sentence's text: for each layer that is on, its name and its drawings. */
@@ -17,10 +20,20 @@ function figuresOf(sentence, switches, width) {
   const draw = { trees: (tree) => drawTree(sentence, tree), frames: drawFrame };
   const others = switches
     .filter(({ style }) => style in draw)
-    .map(({ layer, style }) => [layer, (sentence[style] ?? []).filter((item) => item.layer === layer).map(draw[style])]);
-  return [...wordFigures(sentence, switches, width), ...others]
+    .map(({ layer, style }) => [
+      layer,
+      (sentence[style] ?? []).filter((item) => item.layer === layer).map(draw[style]),
+    ]);
+  const findings = ["findings", isOn("findings") ? sentenceFindings(sentence) : []];
+  return [...wordFigures(sentence, switches, width), ...others, findings]
     .filter(([, content]) => content.length)
-    .map(([layer, content]) => html("figure", { class: layer, "data-layer": layer, "aria-label": spaced(layer) }, content));
+    .map(([layer, content]) =>
+      html(
+        "figure",
+        { class: layer, "data-layer": layer, "aria-label": spaced(layer), tabindex: -1 },
+        content,
+      ),
+    );
 }
 
 class Sheet {
@@ -29,38 +42,62 @@ class Sheet {
   #visible = new Set();
   #drawn = new Set();
   #width = 0;
+  #isPrinting = false;
   #lights = new Map();
 
   constructor() {
-    const observer = new IntersectionObserver((entries) => this.#seen(entries), { root: this.#element, rootMargin: "600px 0px" });
+    const observer = new IntersectionObserver((entries) => this.#seen(entries), {
+      root: this.#element,
+      rootMargin: "600px 0px",
+    });
     data.sentences.forEach((sentence, index) => {
       const [text, figures] = [sentenceText(sentence), html("div", { class: "figures" })];
-      const attributes = { class: classes("sentence", sentence.paragraph && "paragraph"), dir: sentence.direction };
-      const element = html("section", { ...attributes, "data-sentence": index }, html("span", { class: "number" }, sentence.number), text, figures);
+      const attributes = {
+        class: classes("sentence", sentence.paragraph && "paragraph"),
+        dir: sentence.direction,
+      };
+      const element = html(
+        "section",
+        { ...attributes, "data-sentence": index },
+        html("span", { class: "number" }, sentence.number),
+        text,
+        figures,
+      );
       this.#rows.push({ sentence, element, text, figures });
       this.#element.append(element);
       observer.observe(element);
     });
     if (data.rest.trim()) {
       const kind = data.tokens.length ? "untokenized" : "raw";
-      this.#element.append(html("p", { class: `rest ${kind}`, dir: data.direction, lang: data.language ?? "" }, data.rest.trim()));
+      this.#element.append(
+        html(
+          "p",
+          { class: `rest ${kind}`, dir: data.direction, lang: data.language ?? "" },
+          data.rest.trim(),
+        ),
+      );
     }
-    for (const [token, findings] of findingsAt) tokenElements[token].dataset.finding = gravest(findings);
+    for (const [token, findings] of findingsAt)
+      tokenElements[token].dataset.finding = gravest(findings);
     new ResizeObserver(() => this.#fit()).observe(this.#element);
     this.#fit();
   }
 
-  /** Draw the sentences in view anew, and leave the others until they return. */
+  /** Draw the sentences in view anew, where they are, and leave the others until they return. */
   redraw() {
     this.#element.classList.toggle("with-findings", isOn("findings"));
+    const top = (element) => element.getBoundingClientRect().top;
+    const anchor = this.#rows.find(({ element }) => top(element) >= top(this.#element))?.element;
+    const before = anchor && top(anchor);
     for (const row of this.#drawn) if (!this.#visible.has(row)) this.#erase(row);
     this.#drawn.clear();
     this.#draw(this.#visible);
+    if (anchor) this.#element.scrollTop += top(anchor) - before;
   }
 
   /** Draw everything at the width of a page, or go back to the screen. */
   setPrinting(isPrinting) {
-    this.isPrinting = isPrinting;
+    this.#isPrinting = isPrinting;
     this.#width = 0;
     this.#fit();
     if (isPrinting) this.#draw(this.#rows);
@@ -70,8 +107,11 @@ class Sheet {
   reveal(token) {
     const index = data.tokens[token].sentence;
     this.#draw(this.#rows.slice(Math.max(0, index - 6), index + 4));
-    const [box, view] = [tokenElements[token], this.#element].map((element) => element.getBoundingClientRect());
-    if (box.top < view.top || box.bottom > view.bottom - 30) this.#element.scrollTop += box.top - view.top - 40;
+    const [box, view] = [tokenElements[token], this.#element].map((element) =>
+      element.getBoundingClientRect(),
+    );
+    if (box.top < view.top || box.bottom > view.bottom - 30)
+      this.#element.scrollTop += box.top - view.top - 40;
   }
 
   /** Light a node, its tokens and, more faintly, its parts, in one of the styles of the sheet. */
@@ -84,19 +124,26 @@ class Sheet {
     }
     for (const token of partTokens) tokenElements[token].classList.add(`${style}-part`);
     for (const token of tokens) tokenElements[token].classList.add(style);
-    const words = node?.kind === "token" ? nodesOver.get(tokens[0])?.filter((over) => over.kind === "term") : [];
-    this.#lights.set(style, new Set(node ? [node, ...parts, ...(words ?? [])].map((lit) => lit.number) : []));
+    const words =
+      node?.kind === "token"
+        ? nodesOver.get(tokens[0])?.filter((over) => over.kind === "term")
+        : [];
+    this.#lights.set(
+      style,
+      new Set(node ? [node, ...parts, ...(words ?? [])].map((lit) => lit.number) : []),
+    );
     this.#relight(this.#element);
   }
 
   #relight(within) {
     for (const element of within.querySelectorAll("[data-node]")) {
-      for (const [style, numbers] of this.#lights) if (numbers.has(+element.dataset.node)) element.classList.add(style);
+      for (const [style, numbers] of this.#lights)
+        if (numbers.has(+element.dataset.node)) element.classList.add(style);
     }
   }
 
   #fit() {
-    const room = this.isPrinting ? PRINTED_WIDTH : (this.#rows[0]?.figures.clientWidth ?? 0);
+    const room = this.#isPrinting ? PRINTED_WIDTH : (this.#rows[0]?.figures.clientWidth ?? 0);
     const width = Math.max(room, 240);
     if (width === this.#width) return;
     this.#width = width;
@@ -115,7 +162,11 @@ class Sheet {
     for (const row of [...rows].filter((row) => !this.#drawn.has(row))) {
       const { sentence, text, figures } = row;
       this.#drawn.add(row);
-      drawMarks(sentence, text, (sentence.marks ?? []).filter((mark) => isOn(mark.layer)));
+      drawMarks(
+        sentence,
+        text,
+        (sentence.marks ?? []).filter((mark) => isOn(mark.layer)),
+      );
       figures.replaceChildren(...figuresOf(sentence, switches, this.#width));
       this.#relight(row.element);
     }

@@ -12,16 +12,21 @@ function sentenceText(sentence) {
   const line = html("p", { class: "text", lang: data.language ?? "" });
   for (let token = sentence.first; token < sentence.end; token++) {
     const [before, form] = [data.tokens[token].before, formOf(token)];
-    if (token === sentence.first ? before.trim() : before) line.append((gapElements[token] = gap(before)));
+    if (token === sentence.first ? before.trim() : before)
+      line.append((gapElements[token] = gap(before)));
     else if (token > sentence.first && mayBreakBefore(token)) line.append(html("wbr"));
-    const attributes = { class: classes("token", !form.trim() && "blank"), "data-token": token };
+    const attributes = {
+      class: classes("token", !form.trim() && "blank", form.length > 30 && "long"),
+      "data-token": token,
+    };
     line.append((tokenElements[token] = html("span", { ...attributes, role: "button" }, form)));
   }
   return line;
 }
 
 /** Scripts without spaces break between tokens, but not around punctuation. */
-const mayBreakBefore = (token) => /^[\p{L}\p{N}]/u.test(formOf(token)) && !/[\p{Ps}\p{Pi}"']$/u.test(formOf(token - 1));
+const mayBreakBefore = (token) =>
+  /^[\p{L}\p{N}]/u.test(formOf(token)) && !/[\p{Ps}\p{Pi}"']$/u.test(formOf(token - 1));
 
 /** Put each mark in the first lane where neither it nor its label meets another. */
 function inLanes(marks, sentence) {

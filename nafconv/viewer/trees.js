@@ -4,7 +4,11 @@ const TREES = { level: 27, gap: 10, smallest: 0.72 };
 
 /** Vertices with their children, sizes and heights. Parents come first, so one pass back will do. */
 function measured(given) {
-  const vertices = given.map((vertex) => ({ ...vertex, label: shortened(vertex.label, 40), below: [] }));
+  const vertices = given.map((vertex) => ({
+    ...vertex,
+    label: shortened(vertex.label, 40),
+    below: [],
+  }));
   for (const vertex of vertices) vertices[vertex.parent]?.below.push(vertex);
   for (const vertex of [...vertices].reverse()) {
     vertex.width = widthOf(vertex.label, vertex.tokens ? "word" : "label") + 6;
@@ -23,13 +27,21 @@ function measured(given) {
 /** Give each vertex its centre, and return the width of all. */
 function spread(vertices) {
   let edge = 0;
-  for (const leaf of vertices.filter((vertex) => !vertex.height).sort((a, b) => a.position - b.position)) {
+  for (const leaf of vertices
+    .filter((vertex) => !vertex.height)
+    .sort((a, b) => a.position - b.position)) {
     leaf.x = edge + leaf.room / 2;
     edge += leaf.room + TREES.gap;
   }
   for (const vertex of [...vertices].reverse().filter((vertex) => vertex.height)) {
     const places = vertex.below.map((child) => child.x);
-    vertex.x = (largest(places) - largest(places.map((x) => -x), -Infinity)) / 2;
+    vertex.x =
+      (largest(places) -
+        largest(
+          places.map((x) => -x),
+          -Infinity,
+        )) /
+      2;
   }
   return edge;
 }
@@ -45,12 +57,33 @@ function drawTree(sentence, tree) {
       d: `M${x(parent)} ${y(parent) + 7}v6H${x(child)}V${y(child) - 8}`,
     });
   const shape = (vertex) =>
-    svg("g", { class: classes("vertex", vertex.broken && "broken"), "data-node": vertex.node },
-      svg("rect", { x: x(vertex) - vertex.width / 2, y: y(vertex) - 7, width: vertex.width, height: vertex.tokens ? 18 : 14, rx: 3 }),
-      svg("text", { class: vertex.tokens ? "form" : "label", x: x(vertex), y: y(vertex) + (vertex.tokens ? 7 : 4) }, vertex.label));
+    svg(
+      "g",
+      { class: classes("vertex", vertex.broken && "broken"), "data-node": vertex.node },
+      svg("rect", {
+        x: x(vertex) - vertex.width / 2,
+        y: y(vertex) - 7,
+        width: vertex.width,
+        height: vertex.tokens ? 18 : 14,
+        rx: 3,
+      }),
+      svg(
+        "text",
+        {
+          class: vertex.tokens ? "form" : "label",
+          x: x(vertex),
+          y: y(vertex) + (vertex.tokens ? 7 : 4),
+        },
+        vertex.label,
+      ),
+    );
   const height = vertices[0].height * TREES.level + 24;
-  return fill(drawing(width, height, `Tree of sentence ${sentence.number}`), { "--least": `${width * TREES.smallest}px` }, [
-    vertices.flatMap((parent) => parent.below.map((child) => branch(parent, child))),
-    vertices.map(shape),
-  ]);
+  return fill(
+    drawing(width, height, `Tree of sentence ${sentence.number}`),
+    { "--least": `${width * TREES.smallest}px` },
+    [
+      vertices.flatMap((parent) => parent.below.map((child) => branch(parent, child))),
+      vertices.map(shape),
+    ],
+  );
 }

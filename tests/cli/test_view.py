@@ -1,0 +1,68 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import nafconv
+from tests.commands import BROKEN_KAF, TWO_TREEBANK_DOCUMENTS, kaf, listing, naf, put, run
+from tests.support import FIXTURES
+from tests.viewer.documents import data_in
+
+
+def forms(page):
+    data = data_in(page)
+    return [data["nodes"][token["node"]]["features"]["form"] for token in data["tokens"]]
+
+
+def test_the_page_goes_to_a_file_or_from_pipe_to_pipe():
+    put({"a.kaf": kaf()})
+    assert run("view a.kaf -o pages/a.html").exit_code == 0
+    assert forms(Path("pages/a.html").read_text("utf-8")) == ["Gulls", "follow", "ferries"]
+    assert forms(run("view -", stdin=kaf("Terns dive")).stdout) == ["Terns", "dive"]
+
+
+def test_the_bytes_depend_on_neither_the_folder_nor_the_run():
+    source = FIXTURES / "naf/all-layers.naf"
+    put({"elsewhere/all-layers.naf": source.read_bytes()})
+    pages = [
+        subprocess.check_output(
+            [sys.executable, "-m", "nafconv", "view", path],
+            env={**os.environ, "PYTHONHASHSEED": seed, "SOURCE_DATE_EPOCH": seed},
+        )
+        for seed, path in [("1", source), ("2", "elsewhere/all-layers.naf")]
+    ]
+    assert pages[0] == pages[1]
+
+
+def test_the_findings_include_what_reading_repaired():
+    put({"a.naf": naf().replace('<term id="t3"', '<term id="t1"')})
+    data = data_in(run("view a.naf").stdout)
+    assert [f["code"] for f in data["findings"]] == [f.code for f in nafconv.validate("a.naf")]
+    (duplicate,) = (finding for finding in data["findings"] if finding["code"] == "duplicate-id")
+    assert data["nodes"][duplicate["node"]]["label"] == "ferries"
+
+
+def test_layers_choose_what_is_on_at_first():
+    result = run("view --layers entities,chunks", FIXTURES / "naf/all-layers.naf")
+    switches = data_in(result.stdout)["switches"]
+    assert [switch["layer"] for switch in switches if switch["on"]] == ["entities", "chunks"]
+    assert run("view --layers deps", FIXTURES / "naf/all-layers.naf").exit_code == 2
+
+
+def test_one_of_several_documents_is_chosen_by_number():
+    put({"two.conllu": TWO_TREEBANK_DOCUMENTS})
+    first = run("view two.conllu --split")
+    assert forms(first.stdout) == ["Gulls"]
+    assert "--document N" in first.stderr
+    assert forms(run("view two.conllu --split --document 2").stdout) == ["Terns"]
+    beyond = run("view two.conllu --split --document 3")
+    assert beyond.exit_code == 1
+    assert "no document 3; this holds 2 documents" in beyond.stderr
+
+
+def test_a_failure_writes_nothing_and_the_input_is_never_overwritten():
+    put({"a.kaf": kaf(), "broken.kaf": BROKEN_KAF})
+    assert run("view broken.kaf -o page.html").exit_code == 1
+    assert run("view a.kaf -o a.kaf").exit_code == 2
+    assert listing(".") == ["a.kaf", "broken.kaf"]
+    assert Path("a.kaf").read_text() == kaf()
