@@ -1,0 +1,141 @@
+"""Between a Doc and a document."""
+
+import json
+import re
+from typing import TYPE_CHECKING
+
+from nafconv.model import Document, flatten
+from nafconv.names import all_names
+from nafconv.parking.codec import check_version, expect
+from nafconv.parking.patches import STALE_PARKED_DATA
+from nafconv.reading import working_on
+from nafconv.repair import repair
+from nafconv.report import Code, Report
+
+from . import objects, provenance
+from .groups import CHUNKS
+from .objects import PARKED_KEY, PIPELINE_KEY
+from .outline import outline_of
+from .parking import park
+from .projection import Projection
+from .records import checksum
+from .restoring import restore
+from .spans import ShownSpans
+from .visible import Visible
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+    from spacy.tokens import Doc
+    from spacy.vocab import Vocab
+
+HALF_PAIR = Code(
+    "half-pair-in-doc",
+    "dropped",
+    "half of a UTF-16 pair, which spaCy cannot hold, became U+FFFD",
+    "Mend the text where the tool that made it cut a character in two.",
+)
+
+_HALVES = re.compile("[\ud800-\udfff]")
+
+
+def from_doc(doc: "Doc", nlp: "Language | None" = None) -> Document:
+    """The document of a spaCy Doc, repaired, with its `report`.
+
+    Given the pipeline that made the Doc, the header names its model and versions.
+    """
+    report = Report()
+    with working_on(None):
+        document = unrepaired(doc, report, nlp)
+        if PARKED_KEY in doc.user_data:  # What a Doc alone shows is sound as it is.
+            repair(document, report)
+    document.report, document.format = report, "spacy"
+    return document
+
+
+def unrepaired(doc: "Doc", report: Report, nlp: "Language | None" = None) -> Document:
+    table = objects.snapshot(doc, report)
+    parked = check_version(doc.user_data[PARKED_KEY]) if PARKED_KEY in doc.user_data else None
+    if parked is not None and expect(parked.get("text"), int) != checksum(table.text):
+        report.add(STALE_PARKED_DATA, "document.text", detail="all of it: the text has changed")
+        parked = None
+    pipeline = provenance.describe(nlp) if nlp else doc.user_data.get(PIPELINE_KEY)
+    if parked is None:
+        language = doc.lang_ or provenance.language_in(pipeline)
+        has_noun_chunks = CHUNKS.key not in doc.spans
+    else:
+        language = expect(parked.get("language", ""), str) or None
+        has_noun_chunks = bool(parked.get("noun_chunks"))
+    if has_noun_chunks:
+        table.pieces += objects.noun_chunks(doc, table, language)
+    visible = Visible(table, language)
+    document = visible.whole(report) if parked is None else restore(visible, parked, report)
+    if pipeline is not None:
+        provenance.stamp(document, pipeline)
+    return document
+
+
+def to_doc(document: Document, vocab: "Vocab | None" = None, report: Report | None = None) -> "Doc":
+    """A spaCy Doc with the document's text, from which `from_doc` gives the document back.
+
+    `vocab` is that of the pipeline that will work on it, by default a blank one of the document's
+    language. What is parked, derived or dropped is added to `report`, or else to `document.report`.
+    """
+    objects.require_spacy()
+    report = document.report if report is None else report
+    with working_on(document.name):
+        document = _prepared(document, report)
+        projection = Projection(document)
+        spans, table = ShownSpans(projection), projection.table
+        table.pieces = spans.pieces()
+        doc = _with_words(
+            projection, objects.blank_vocab(document.language) if vocab is None else vocab
+        )
+        chunks = []
+        if spans.may_be_noun_chunks:
+            chunks = objects.noun_chunks(doc, table, document.language)
+            chunks = chunks if spans.leave_to(chunks) else []
+            table.pieces = spans.pieces()
+        objects.add_spans(doc, table)
+        # Parking compares with the real Doc, so nothing that spaCy normalises can get lost.
+        shown = objects.snapshot(doc, Report())
+        shown.pieces += chunks
+        parked = park(projection, spans, Visible(shown, document.language), report)
+        doc.user_data.pop(PIPELINE_KEY, None)
+        doc.user_data[PARKED_KEY] = parked | ({"noun_chunks": True} if chunks else {})
+    return doc
+
+
+def _with_words(projection: Projection, vocab: "Vocab") -> "Doc":
+    """Hints about heads and sentences hold only while they agree with the document."""
+    for structure in (True, False):
+        projection.fill_columns(structure=structure)
+        doc = objects.make_doc(projection.table, vocab)
+        if not structure or projection.agrees_with(outline_of(objects.snapshot(doc, Report()))):
+            break
+    return doc
+
+
+def _prepared(document: Document, report: Report) -> Document:
+    """The document, or a copy that is repaired and that spaCy can hold."""
+    annotations = flatten(document.layers.values())
+    is_placed = all(t.end is not None and "sent" in t for t in document.layers.get("tokens", ()))
+    ids = [each.id for each in annotations if each.id is not None]
+    is_sound = is_placed and len(set(ids)) == len(ids) and all_names(ids)
+    values = [document.text, document.features, *(each.features for each in annotations)]
+    if is_sound and not _HALVES.search(json.dumps(values, ensure_ascii=False)):
+        return document
+    document = document.copy()
+    if not is_sound:
+        repair(document, report)
+    document.text = _whole(document.text, "document.text", report)
+    owners = [(each.kind, each.features) for each in flatten(document.layers.values())]
+    for kind, features in [("document", document.features), *owners]:
+        features |= {name: _whole(v, f"{kind}.{name}", report) for name, v in features.items()}
+    return document
+
+
+def _whole(value: str, subject: str, report: Report) -> str:
+    value, count = _HALVES.subn("\ufffd", value)
+    if count:
+        report.add(HALF_PAIR, subject, count=count)
+    return value
