@@ -1,0 +1,165 @@
+"""A sentence's comments, where Stanza keeps its text, id, sentiment and tree.
+
+Those go into the model and are written from it. All other comments stay as they are. A hint gives
+the order and spelling of the lines, where they are not the usual ones.
+"""
+
+import re
+from collections.abc import Mapping
+
+from nafconv.report import Code, Report
+from nafconv.words import Sentence
+
+from .brackets import parse_tree
+
+COMMENT_REFUSED = Code(
+    "stanza-comment-refused",
+    "dropped",
+    "Stanza would refuse a comment, or keeps only one with its key",
+    "Choose a target that holds any comment, such as NAF.",
+)
+COMMENT_CHANGED = Code(
+    "stanza-comment-changed",
+    "derived",
+    "a comment was tidied as Stanza does, or now gives the sentence's id, sentiment or tree",
+    "Nothing is needed.",
+)
+
+_ORDER = "~stanza.comments"
+"""The lines, joined by `|`: each that the writer makes up to its value, and others as nothing."""
+_AS_IN_TEXT = "!"
+"""After the start of the `text` line: its spaces are those of the text, not single ones."""
+
+_KEYED = re.compile(r"#\s*(text|sent_id|sentiment|constituency|doc_id|speaker)\s*=\s*")
+_BREAK = re.compile(r"#\s*new(?:doc|par)(?:\s|$)")
+_NEWPAR = "# newpar"
+_INTEGER = re.compile(r"[-+]?[0-9]{1,9}")
+_READ_BACK_AS = {"sentiment": "opinion", "constituency": "tree"}
+
+
+def tidy(comment: str) -> str:
+    comment = " ".join(comment.strip().split("\n"))
+    return comment if comment.startswith("#") else f"# {comment}".strip()
+
+
+def key_of(line: str) -> str:
+    """What a comment gives, if that is something of which a sentence has only one."""
+    match = _KEYED.match(line)
+    return match[1] if match else "newpar" if line == _NEWPAR else ""
+
+
+def value_of(line: str) -> str:
+    return line.partition("=")[2].strip()
+
+
+def has_break(lines: list[str]) -> bool:
+    return any(map(_BREAK.match, lines))
+
+
+def read_comments(
+    sentence: Sentence, lines: list[str], place: int, text: str, taken: set[str]
+) -> None:
+    """Set a sentence's id and other comments. `taken` has the keys that the model holds already."""
+    order: list[str] = []
+    others: list[str] = []
+    held: set[str] = set()
+    last = {key_of(line): number for number, line in enumerate(lines)}
+    for number, line in enumerate(lines):
+        key, value = key_of(line), value_of(line)
+        start = line.removesuffix(value)
+        if key == "text" and value == text != _single_spaced(text):
+            start += _AS_IN_TEXT
+        fits = (
+            key in taken
+            or (key == "text" and value in (text, _single_spaced(text)))
+            or (key == "sent_id" and value)
+        )
+        if fits and last[key] == number:
+            # Stanza numbers the sentences that have no id, in a line after their text.
+            if key == "sent_id" and (value != str(place) or last.get("text", -1) > number):
+                sentence.id = value
+            held.add(key)
+            order.append(start)
+        else:
+            others.append(line)
+            order.append("")
+    sentence.comments = others
+    if lines and order != _usual_order(sentence, others, held | {"text", "sent_id"}):
+        sentence.features[_ORDER] = "|".join(order)
+
+
+def _single_spaced(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _usual_order(sentence: Sentence, others: list[str], keys: set[str]) -> list[str]:
+    """That of a pipeline's output; or with an id, that of a treebank."""
+    opening = next((n for n, line in enumerate(others) if not _BREAK.match(line)), len(others))
+    names = ("sent_id", "text") if sentence.id else ("text", "sent_id")
+    own = [_start(key) for key in ("newpar", *names) if key in keys]
+    analyses = [_start(key) for key in ("constituency", "sentiment") if key in keys]
+    return [*[""] * opening, *own, *[""] * (len(others) - opening), *analyses]
+
+
+def _start(key: str) -> str:
+    return _NEWPAR if key == "newpar" else f"# {key} = "
+
+
+def write_comments(
+    sentence: Sentence, place: int, text: str, values: Mapping[str, str], report: Report
+) -> list[str]:
+    """`values` has the sentence's `sentiment`, `constituency` and `newpar`, if it has them."""
+    id = sentence.id.strip().replace("\n", " ")
+    if id != sentence.id:
+        report.add(COMMENT_CHANGED, "sentence", detail=sentence.id)
+    others = _other_comments(sentence, text, {*values, *(["sent_id"] if id else [])}, report)
+    own = {"text": _single_spaced(text), "sent_id": id or str(place), **values}
+    for key in set(map(key_of, others)) - {"newpar"}:
+        own.pop(key, None)
+    usual = _usual_order(sentence, others, set(own))
+    order = sentence.features[_ORDER].split("|") if _ORDER in sentence.features else usual
+    if "text" not in map(key_of, order):
+        own.pop("text", None)
+    lines, rest = [], iter(others)
+    for start in (*order, *usual):
+        key = key_of(start)
+        if not start:
+            lines.append(next(rest, ""))
+        elif key in own:
+            spelt = start.removesuffix(_AS_IN_TEXT)
+            is_exact = key == "text" and spelt != start and "\n" not in text
+            value = own.pop(key)
+            lines.append((spelt + (text if is_exact else value)).strip())
+    return [line for line in lines if line]
+
+
+def _other_comments(sentence: Sentence, text: str, keys: set[str], report: Report) -> list[str]:
+    """Those of its comments that Stanza can load beside lines with these keys."""
+    id = sentence.annotation.id if sentence.annotation else None
+    kept, seen = [], set(keys)
+    for comment in sentence.comments:
+        line = tidy(comment)
+        key = key_of(line)
+        if key not in ("", "newpar") and (key in seen or not _loads(key, value_of(line))):
+            report.add(COMMENT_REFUSED, "sentence.comments", id, detail=line)
+            report.add(COMMENT_CHANGED, "sentence", id)
+            continue
+        is_own = key in (*_READ_BACK_AS, "sent_id", "newpar")
+        if key == "text":
+            is_own = value_of(line) in (text, _single_spaced(text))
+        if line != comment or is_own:
+            for subject in filter(None, ("sentence", _READ_BACK_AS.get(key))):
+                report.add(COMMENT_CHANGED, subject, id, detail=line)
+        seen.add(key)
+        kept.append(line)
+    return kept
+
+
+def _loads(key: str, value: str) -> bool:
+    if key == "sentiment":
+        return is_sentiment(value)
+    return key != "constituency" or parse_tree(value) is not None
+
+
+def is_sentiment(value: str) -> bool:
+    return _INTEGER.fullmatch(value) is not None

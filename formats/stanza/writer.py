@@ -1,0 +1,156 @@
+"""From a document to a payload."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from nafconv.model import Annotation, Document
+from nafconv.report import Code, Report
+from nafconv.words import MISC, Sentence, Token, Word
+
+from . import comments, layout
+from .brackets import spell_tree
+from .coreference import chains_of
+from .entities import tag_fields
+from .entries import EXTRAS, is_sound
+from .graph import settle_graph, view_of
+from .hints import decoded, is_text, recall
+from .losses import count_losses, count_renumbering
+from .misc import harmless
+from .payload import Entry, Payload
+from .reader import REGION, TEXT_AS_READ
+from .sentiment import classes_of
+from .trees import trees_of
+
+MISC_REFUSED = Code(
+    "stanza-misc-refused",
+    "dropped",
+    "an item of MISC would overwrite one of Stanza's own fields",
+    "Rename its key, or choose a target that holds it, such as NAF.",
+)
+FORM_CHANGED = Code(
+    "stanza-form-changed",
+    "derived",
+    "an empty word was given the form `_`, or a token will read back as the text that it covers",
+    "Nothing is needed.",
+)
+
+
+def write_payload(document: Document, report: Report) -> tuple[Payload, list[Sentence]]:
+    """The payload, and the sentences that it was made from."""
+    view = view_of(document, report)
+    count_losses(view, report)
+    empty_ids = settle_graph(view, report)
+    payload = Payload(document.text, [], lang=document.language)
+    payload.chains, payload.trees = chains_of(view, empty_ids, report), trees_of(view, report)
+    entries = _Entries(document.text, tag_fields(view, report), empty_ids, report)
+    classes = classes_of(view, report)
+    breaks = layout.after_blank_lines(document.text, view.sentences)
+    for place, sentence in enumerate(view.sentences):
+        first, values = sentence.tokens[0], {}
+        if first.starts_paragraph and first not in breaks:
+            values |= {} if comments.has_break([*sentence.comments]) else {"newpar": ""}
+        if place in payload.trees:
+            values["constituency"] = spell_tree(payload.trees[place])
+        if place in classes:
+            values["sentiment"] = classes[place]
+        text = document.text[first.start : sentence.tokens[-1].end]
+        payload.comments.append(comments.write_comments(sentence, place, text, values, report))
+        payload.sentences.append(list(entries.of(sentence)))
+        if comments.has_break(payload.comments[-1]):
+            breaks.add(first)
+    count_renumbering(view.sentences, breaks, report)
+    return payload, view.sentences
+
+
+class _Entries:
+    """Makes the entries of each sentence, with their fields in Stanza's order."""
+
+    def __init__(
+        self,
+        text: str,
+        tags: dict[Token, Entry],
+        empty_ids: dict[Word, tuple[int, int]],
+        report: Report,
+    ) -> None:
+        self._text, self._tags, self._empty_ids, self._report = text, tags, empty_ids, report
+
+    def of(self, sentence: Sentence) -> Iterator[Entry]:
+        following: dict[int, list[Entry]] = {}
+        for word in sorted(sentence.empty_nodes, key=self._empty_ids.__getitem__):
+            id = self._empty_ids[word]
+            following.setdefault(id[0], []).append(self._empty_word(word, id))
+        yield from following.get(0, ())
+        for token in sentence.tokens:
+            before = sentence.space_before if token is sentence.tokens[0] else ""
+            for entry in self._token(token, before):
+                yield entry
+                yield from following.get(entry["id"], ())
+
+    def _token(self, token: Token, before: str) -> Iterator[Entry]:
+        annotation, first = token.annotation, token.words[0]
+        assert annotation is not None
+        if layout.true_form(token.form, self._text[token.start : token.end]) != token.form:
+            self._report.add(FORM_CHANGED, "token.form", annotation.id, annotation.line)
+        text = recall(annotation.features, TEXT_AS_READ, token.form, lambda x: x and is_text(x))
+        own = {"start_char": token.start, "end_char": token.end, **self._tags[token]}
+        own |= {"spaces_before": before, "spaces_after": token.space_after}
+        if len(token.words) == 1 and first.term and not first.part_of:
+            first.form = first.term.get("form") or first.form
+        if len(token.words) == 1 and first.form == token.form and not _has_own_fields(annotation):
+            yield _present({**self._word(first), "text": text, **own, **_extras(first.term)})
+            return
+        id, misc = (int(first.id), int(token.words[-1].id)), self._misc(annotation)
+        yield _present({"id": id, "text": text, "misc": misc, **own, **_extras(annotation)})
+        for word, usual in zip(token.words, layout.word_regions(token), strict=True):
+            region = [end - token.start for end in usual]
+            region = recall(word.term.features if word.term else {}, REGION, region, _is_region)
+            ends = (max(token.start + end, 0) for end in region)
+            offsets = dict(zip(("start_char", "end_char"), ends, strict=False))
+            yield _present({**self._word(word), **offsets, **_extras(word.term)})
+
+    def _empty_word(self, word: Word, id: tuple[int, int]) -> Entry:
+        if not word.form and word.term:
+            self._report.add(FORM_CHANGED, "empty_node.form", word.term.id, word.term.line)
+        fields = {"id": id, "text": word.form or "_"}
+        return _present({**fields, **self._analysis(word), **_extras(word.term)})
+
+    def _word(self, word: Word) -> Entry:
+        return {"id": int(word.id), "text": word.form, **self._analysis(word)}
+
+    def _analysis(self, word: Word) -> Entry:
+        return {
+            "lemma": word.lemma or None,
+            "upos": word.upos or None,
+            "xpos": word.xpos or None,
+            "feats": word.feats or None,
+            "head": word.head,
+            "deprel": word.deprel or None,
+            "deps": word.deps or None,
+            "misc": self._misc(word.term) if word.term and word.misc else None,
+        }
+
+    def _misc(self, owner: Annotation) -> str | None:
+        misc = harmless(owner.get(MISC))
+        if misc != owner.get(MISC):
+            self._report.add(
+                MISC_REFUSED, f"{owner.kind}.{MISC}", owner.id, owner.line, owner[MISC]
+            )
+        return misc or None
+
+
+def _has_own_fields(token: Annotation) -> bool:
+    """Whether a token needs an entry apart from its word's."""
+    return any(feature in token for feature in (MISC, *EXTRAS.values()))
+
+
+def _is_region(value: Any) -> bool:
+    return isinstance(value, list) and all(type(end) is int for end in value)
+
+
+def _extras(owner: Annotation | None) -> Entry:
+    found = ((name, decoded(owner.get(feature))) for name, feature in EXTRAS.items() if owner)
+    return {name: value for name, value in found if is_sound(name, value)}
+
+
+def _present(fields: Entry) -> Entry:
+    return {name: value for name, value in fields.items() if value is not None}
