@@ -12,7 +12,6 @@ from .xmlcore.migrate import CONSTRUCT, Migration
 from .xmlcore.reader import Reading
 from .xmlcore.spelling import TAG, containers
 from .xmlcore.unmigrate import Unmigration
-from .xmlcore.writer import Writer
 
 __all__: list[str] = []
 
@@ -62,7 +61,8 @@ def write(
     kaf_dialect: str | None = None,
     pos: str | None = None,
 ) -> None:
-    document, choices = steps.working_copy(document, "kaf", report)
+    draft = steps.Draft(document, "kaf", report)
+    document, choices = draft.document, draft.hints
     own_dialect = choices.get("dialect")
     dialect = kaf_dialect or (own_dialect if own_dialect in _DIALECTS else "opener")
     if dialect != own_dialect:
@@ -75,7 +75,7 @@ def write(
     unmigration.kaf_layers(_OPENER_LAYERS | (_KYOTO_LAYERS if dialect == "kyoto" else set()))
     unmigration.netypes(from_entities=dialect == "kyoto")
     unmigration.coreference_pairs()
-    target.write(steps.render(document, Writer("kaf", choices), report))
+    draft.write(target, choices)
 
 
 def _looks_like_kyoto(document: Document, choices: Features) -> bool:

@@ -13,7 +13,6 @@ from .xmlcore.migrate import Migration
 from .xmlcore.reader import Reading
 from .xmlcore.spelling import containers
 from .xmlcore.unmigrate import Unmigration
-from .xmlcore.writer import Writer
 
 __all__: list[str] = []
 
@@ -59,7 +58,8 @@ def write(
     keep_extensions: bool = False,
     pos: str | None = None,
 ) -> None:
-    document, hints = steps.working_copy(document, "naf", report)
+    draft = steps.Draft(document, "naf", report)
+    document, hints = draft.document, draft.hints
     came_as_naf = "version" in hints
     remembered = hints.get("valid") or hints.get("upgraded")
     version = naf_version or (remembered if remembered in dtd.VERSIONS else None)
@@ -79,8 +79,7 @@ def write(
     spelt = None if naf_version else hints.get("pos")
     is_recent = dtd.at_least(version or _version_of(hints) or "3", "3.1")
     folding.unfold(document, version, pos or spelt or ("upos" if is_recent else "letters"), report)
-    writer = Writer("naf", choices)
-    target.write(steps.render(document, writer, report, version=version, strict=strict))
+    draft.write(target, choices, version, strict=strict)
 
 
 def _standard_choices(version: str, hints: Features) -> Features:
@@ -106,4 +105,4 @@ def _is_valid(visible: Document, choices: Features) -> bool:
     has_kaf_layers = any(name not in LAYERS for name in visible.layers)
     if has_kaf_layers or not choices.items() <= standard.items():
         return False
-    return not steps.split(visible, "naf", version, Report(), strict=True)[1]
+    return not steps.Draft(visible, "naf", Report()).split(version, Report(), strict=True)[1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import chain, groupby
 
 from .inventory import KINDS, LAYERS
 from .report import Report
@@ -119,7 +119,7 @@ def walk(annotations: Iterable[Annotation]) -> Iterator[Annotation]:
 
 def flatten(layers: Iterable[list[Annotation]]) -> list[Annotation]:
     """All annotations in some layers, level by level: quicker than `walk`."""
-    flat = [annotation for layer in layers for annotation in layer]
+    flat = list(chain.from_iterable(layers))
     for annotation in flat:
         if annotation.children:
             flat += annotation.children

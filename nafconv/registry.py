@@ -8,7 +8,8 @@ A row describes a format without importing it. Its module provides:
   documents also `write_all(documents, target, report, **options)`;
 - `HOLDS`, which says of each layer that it can take whether that is `"native"`, `"partial"` or
   `"parked"`;
-- optionally `VALIDATION_OPTIONS`, keywords that `validate` passes to the reader.
+- optionally `VALIDATION_OPTIONS`, keywords that `validate` passes to the reader, and
+  `NEEDS_REPAIR = False` if its reader cannot make a document that needs repair.
 
 Another package adds a format by pointing an entry point in the group `nafconv.formats` at a row.
 """
@@ -74,6 +75,12 @@ def _root(names: str) -> str:
 _CONLLU_ROW = r"\d+(?:[-.]\d+)?(?:\t[^\t\r\n]*+){9}"
 # Recognised only so that its reader can say that the tabs have become spaces.
 _SPACED_CONLLU_ROW = r"1(?: +\S+){5} +(?:\d+|_)(?: +\S+){3} *[\r\n]"
+
+_STANZA_STARTS = (
+    r'\A\s*[\[{](?s:.*?)"(?:sentences|start_char|upos|stanza)"\s*:',
+    r'\A\s*\{\s*"text"\s*:\s*"(?:[^"\\]++|\\.)*+\\?\Z',  # A text that fills the whole head.
+    r'\A\s*(?:\[\s*){1,3}\{\s*"id"\s*:[^{}]*"text"\s*:',
+)
 
 _DEP_DIRECTION = Option(
     "dep_direction",
@@ -160,7 +167,7 @@ _ROWS = (
         "Stanza document as JSON",
         "nafconv.formats.stanza",
         (".stanza.json",),
-        r'(?s)\A\s*[\[{].*?"(?:sentences|start_char|upos|stanza)"\s*:',
+        "|".join(_STANZA_STARTS),
     ),
     Format(
         "rdf",

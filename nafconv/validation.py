@@ -94,6 +94,7 @@ _FAULTS = {
     "unusable-offset": "offset or length that is no usable number",
 }
 _IDS_OPTIONAL = frozenset({"tree_edge", "predicate_anchor"})
+_IDS_OPTIONAL_IN_KAF = frozenset({"role", "temporal_link"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,18 +129,26 @@ def validate(
         document = origin.copy()
         document.report = report
         repair(document, report)
-        return _findings(document)
+        return findings_of(document)
     source = as_source(origin, encoding)
     row = choose_reader(source, format, report)
     options = {**for_reading(row, options), **getattr(row.load(), "VALIDATION_OPTIONS", {})}
     documents = documents_in(source, row, options, report)
-    return [finding for document in documents for finding in _findings(document)]
+    return [finding for document in documents for finding in findings_of(document)]
 
 
-def _findings(document: Document) -> list[Finding]:
-    report = document.report
+def findings_of(document: Document) -> list[Finding]:
+    """The faults of a document that was just read, with a report that keeps every example."""
+    report = Report(examples_kept=None)
+    report.extend(document.report)
+    may_lack_id = _IDS_OPTIONAL | (
+        _IDS_OPTIONAL_IN_KAF if "~kaf.dialect" in document.features else set()
+    )
     for annotation in document.walk():
         _check_annotation(annotation, report)
+        kind = KINDS[annotation.kind]
+        if annotation.id is None and kind.prefix and kind.name not in may_lack_id:
+            report.add(MISSING_FEATURE, f"{kind.name}.id", None, annotation.line)
     for extension in document.layer("extensions"):
         report.add(UNKNOWN_CONTENT, "", None, extension.line, f"<{extension.get('#name')}>")
     _check_tokens(document.tokens, report)
@@ -178,10 +187,10 @@ def _check_annotation(annotation: Annotation, report: Report) -> None:
     for name in kind.required:
         if name not in annotation:
             report.add(MISSING_FEATURE, f"{kind.name}.{name}", id, line)
-    if id is None and kind.prefix and kind.name not in _IDS_OPTIONAL and "~kaf" not in annotation:
-        report.add(MISSING_FEATURE, f"{kind.name}.id", id, line)
     # Repair has flagged those that cover nothing although they must.
-    if not all(span.targets for span in annotation.spans) and (kind.span_optional or annotation.targets):
+    if not all(span.targets for span in annotation.spans) and (
+        kind.span_optional or annotation.targets
+    ):
         report.add(EMPTY_SPAN, kind.name, id, line)
     if kind.name == "extension":
         return

@@ -57,8 +57,11 @@ def consumed(parent: etree._Element) -> Iterator[etree._Element]:
     So the tree shrinks while the model grows. Tails stay.
     """
     if not isinstance(parent, _ElementOfLongFile):
-        yield from parent
-        return
+        return iter(parent[:])  # Slicing is quicker than lxml's iterator.
+    return _emptying(parent)
+
+
+def _emptying(parent: etree._Element) -> Iterator[etree._Element]:
     release = _memory_releaser()
     step = max(len(parent) // _RELEASES, _LEAST_RELEASED)
     for number, child in enumerate(parent, 1):

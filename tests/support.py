@@ -75,3 +75,25 @@ def load(data, format=None, **options):
     """The document in some bytes or text."""
     data = data.encode() if isinstance(data, str) else data
     return nafconv.read(io.BytesIO(data), format, **options)
+
+
+def naf(body, attributes='xml:lang="en" version="v3"'):
+    return f"<NAF {attributes}>{body}</NAF>"
+
+
+def tokens_and_terms(text):
+    """NAF for `word/POS` items, with the ids w1, t1, w2 and so on, and no offsets."""
+    items = [(number, *item.split("/")) for number, item in enumerate(text.split(), 1)]
+    tokens = "".join(f'<wf id="w{n}" sent="1">{word}</wf>' for n, word, _ in items)
+    terms = "".join(f'<term id="t{n}" pos="{pos}">{span(f"w{n}")}</term>' for n, _, pos in items)
+    return f"<text>{tokens}</text><terms>{terms}</terms>"
+
+
+def span(*ids):
+    return "<span>" + "".join(f'<target id="{id}"/>' for id in ids) + "</span>"
+
+
+def edited(data, old, new):
+    """The bytes with one replacement, which must apply."""
+    assert old.encode() in data
+    return data.replace(old.encode(), new.encode(), 1)

@@ -5,6 +5,7 @@ whole again. The document that was given is not changed.
 """
 
 from collections import Counter
+from math import isqrt
 
 from nafconv.inventory import KINDS, LAYERS, is_hint
 from nafconv.model import Annotation, Document, Features, Link, Span, walk
@@ -29,7 +30,7 @@ from .spelling import (
 )
 
 NO_PLACE = Code(
-    "no-place",
+    "out-of-view",
     "parked",
     "content that the format has no place for",
     "None: nafconv reads it back. In NAF, --keep-extensions leaves most of it in view.",
@@ -54,6 +55,7 @@ ONE_FOR_EACH_SPAN = Code(
 )
 
 _PATIENT_ROUNDS = 8
+_SMALL_BLOCK = 3
 Shown = tuple[Annotation, Json]
 
 
@@ -130,8 +132,12 @@ class _Attempt:
         owner: Annotation | None,
     ) -> tuple[list[Annotation], Json]:
         """Split the members of a layer, or the children of `owner`."""
-        rows, fits = parent.by_kind if parent else {}, self.fitting.fits
+        rows = parent.by_kind if parent else {}
         limited = rule is not None and self.fitting.strict
+        fitting = self._those_that_fit(annotations, parent) if parent else []
+        if len(fitting) == len(annotations) and not (limited and annotations):
+            return annotations, {}
+        unchanged = set(fitting)
         shown: list[Annotation] = []
         changes: dict[int, Json] = {}
         hidden: dict[int, Annotation] = {}
@@ -140,7 +146,7 @@ class _Attempt:
             row = rows.get(annotation.kind)
             if limited and rule and counts[annotation.kind] >= _most(rule, annotation.kind):
                 row = None
-            if row is not None and fits(annotation, row):
+            if row is not None and annotation in unchanged:
                 shown.append(annotation)
             elif parts := self._split_one(annotation, row, parent, owner):
                 for part, change in parts:
@@ -154,6 +160,16 @@ class _Attempt:
         keys = keys_of(shown) if changes else []
         changed = {keys[position]: change for position, change in changes.items() if change}
         return shown, _filled(changed=changed, hidden=self._hide(annotations, hidden, owner))
+
+    def _those_that_fit(self, annotations: list[Annotation], parent: Parent) -> list[Annotation]:
+        """Misfits are rare, so test in blocks. All in a small block that fails get a closer look."""
+        if self.fitting.fit(annotations, parent):
+            return annotations
+        size = isqrt(len(annotations))
+        if len(annotations) <= _SMALL_BLOCK:
+            return []
+        blocks = (annotations[start : start + size] for start in range(0, len(annotations), size))
+        return [each for block in blocks for each in self._those_that_fit(block, parent)]
 
     def _hide(
         self, siblings: list[Annotation], hidden: dict[int, Annotation], owner: Annotation | None

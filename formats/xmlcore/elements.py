@@ -1,6 +1,5 @@
 """Reading single elements into annotations."""
 
-from lxml import etree
 from lxml.etree import _Element as Node
 
 from nafconv.model import Annotation, Features, Link, Span
@@ -32,27 +31,28 @@ class ElementReader:
     def __init__(self, report: Report) -> None:
         self.report = report
         self.choices: Features = {}
-        self.prefixes: dict[str, str] = {}
 
     def read(self, node: Node, row: Element) -> Annotation:
+        """Nearly all the time of reading is spent here and in `_read_content`."""
         features: Features = dict(node.items())
-        if not row.irregular.isdisjoint(features):
+        if row.irregular and not row.irregular.isdisjoint(features):
             features = self._regular(features, row, node)
         id = features.pop(row.id_attribute, None) if row.id_attribute else None
         annotation: Annotation
         if row.has_ends:
-            ends = features.pop("from", ""), features.pop("to", "")
-            annotation = Link(row.kind, id, features, [], [], node.sourceline, None, None, *ends)
+            source, target = features.pop("from", ""), features.pop("to", "")
+            line = node.sourceline
+            annotation = Link(row.kind, id, features, [], [], line, None, None, source, target)
         else:
             annotation = Annotation(row.kind, id, features, [], [], node.sourceline)
-        if row.text_feature:
-            features[row.text_feature] = node.text or ""
-        if row.has_region:
-            self._read_region(annotation)
-        if len(row.tags) > 1:
-            self._note_tag(annotation, row, str(node.tag))
+            if row.text_feature:
+                features[row.text_feature] = node.text or ""
+            if row.has_region and ("offset" in features or "length" in features):
+                self._read_region(annotation)
+            elif row.has_several_tags:
+                self._note_tag(annotation, row, str(node.tag))
         if len(node):
-            self._read_content(node, annotation, row, "")
+            self._read_content(node, annotation, row, None)
         return annotation
 
     def row_for(self, node: Node, parent: Parent) -> Element | None:
@@ -68,6 +68,7 @@ class ElementReader:
     def extension(self, node: Node, *, mixed: bool = False) -> Annotation:
         """An unknown element as it is. Whitespace is data only in mixed content and leaves."""
         features = {TAG: str(node.tag), **dict(node.items())}
+        self.note_prefixes(node)
         texts = [node.text, *(child.tail for child in node)]
         has_text = not len(node) or any(text and not text.isspace() for text in texts)
         if has_text and node.text:
@@ -77,13 +78,15 @@ class ElementReader:
         children = [self.extension(child, mixed=has_text) for child in node]
         return Annotation("extension", None, features, [], children, node.sourceline)
 
-    def _read_content(self, node: Node, owner: Annotation, row: Element, wrapper: str) -> None:
-        for child in node:
+    def _read_content(
+        self, node: Node, owner: Annotation, row: Element, wrapper: str | None
+    ) -> None:
+        for child in node[:]:  # Slicing is quicker than lxml's iterator.
             tag = child.tag
             if tag == row.span_tag:
                 owner.spans.append(self._read_span(child, owner, row))
-                if (wrapper or None) != row.span_wrapper:
-                    self.choices[f"{row.name}/wrapper"] = wrapper
+                if wrapper != row.span_wrapper:
+                    self.choices[f"{row.name}/wrapper"] = wrapper or ""
             elif inner := row.by_tag.get(tag):  # type: ignore[arg-type]
                 owner.children.append(self.read(child, inner))
             elif wraps(str(tag), row):
@@ -94,6 +97,11 @@ class ElementReader:
                 inner = self.row_for(child, row)
                 owner.children.append(self.read(child, inner) if inner else self.extension(child))
 
+    def note_prefixes(self, node: Node) -> None:
+        for prefix, uri in node.nsmap.items():
+            if prefix:
+                self.choices.setdefault(f"xmlns:{prefix}", uri)
+
     def _read_wrapper(self, node: Node, owner: Annotation, row: Element) -> None:
         tag = str(node.tag)
         for name, value in node.items():
@@ -103,8 +111,9 @@ class ElementReader:
         self._read_content(node, owner, row, tag)
 
     def _read_span(self, node: Node, owner: Annotation, row: Element) -> Span:
-        span = Span([], dict(node.items()), {})
-        for child in node:
+        own = node.items()
+        span = Span([], dict(own) if own else {}, {})
+        for child in node[:]:
             attributes = child.items()
             if child.tag != row.target_tag or len(child):
                 self._read_odd_target(child, span, owner, row)
@@ -160,8 +169,6 @@ class ElementReader:
     def _read_region(self, annotation: Annotation) -> None:
         features = annotation.features
         offset, length = features.pop("offset", None), features.pop("length", None)
-        if offset is None and length is None:
-            return
         start, size = _count(offset), _count(length)
         annotation.start = start
         if start is not None and size is not None:
@@ -181,11 +188,6 @@ class ElementReader:
             if not token.children:
                 self.report.add(PADDED_TOKEN, "token.form", token.id, token.line, repr(form))
 
-    def note_prefixes(self, root: Node) -> None:
-        for _, declared in etree.iterwalk(root, events=("start-ns",)):
-            if isinstance(declared, tuple) and declared[0]:
-                self.prefixes.setdefault(declared[1], declared[0])
-
 
 def wraps(tag: str, row: Element) -> bool:
     """Whether a tag within an element of this row only groups what is in it."""
@@ -199,7 +201,6 @@ def wraps(tag: str, row: Element) -> bool:
 
 
 def _count(value: str | None) -> int | None:
-    if value is None:
-        return None
-    digits = value.strip()
-    return int(digits) if digits.isdecimal() and len(digits) < 19 else None
+    if value and (value.isdecimal() or value.strip().isdecimal()) and len(value) < 19:
+        return int(value)
+    return None

@@ -1,6 +1,8 @@
 """Whether a feature, span or annotation can stand in the XML as it is."""
 
 from collections.abc import Mapping
+from itertools import chain
+from typing import cast
 
 from nafconv.inventory import KINDS
 from nafconv.model import Annotation, Features, Link, Span
@@ -28,29 +30,36 @@ class Fitting:
     ) -> None:
         self.rules: Mapping[str, dtd.Rule] = dtd.rules(version) if version else {}
         self.kind_of, self.strict, self.masking = kind_of, strict, masking
-        self._shapes: dict[tuple[object, ...], bool] = {}
+        self._verdicts: dict[tuple[Element, tuple[object, ...]], bool] = {}
 
-    def fits(self, annotation: Annotation, row: Element) -> bool:
-        """The quick test that most annotations pass. One that fails it gets a closer look."""
-        spans, children = annotation.spans, annotation.children
-        shape = (row, annotation.id is None, len(spans), not children, *annotation.features)
-        fitting = self._shapes.get(shape)
-        if fitting is None:
-            fitting = self._shapes[shape] = self._shape_fits(annotation, row)
-        if not fitting:
-            return False
-        for span in spans:
-            if (span.features or span.marks) and not self._span_features_fit(span):
+    def fit(self, annotations: list[Annotation], parent: Parent) -> bool:
+        """Whether all these can be written as they are. Testing many at once is far quicker."""
+        kinds = {annotation.kind for annotation in annotations}
+        for kind in kinds:
+            row = parent.by_kind.get(kind)
+            group = annotations if len(kinds) == 1 else [a for a in annotations if a.kind == kind]
+            if row is None or not self._group_fits(group, row):
                 return False
-        if self.strict and not self._references_fit(annotation, row):
-            return False
-        if not children:
-            return True
-        for child in children:
-            inner = row.by_kind.get(child.kind)
-            if inner is None or not self.fits(child, inner):
+        return True
+
+    def _group_fits(self, group: list[Annotation], row: Element) -> bool:
+        shapes = {(a.id is None, len(a.spans), not a.children, *a.features): a for a in group}
+        for shape, example in shapes.items():
+            if (row, shape) not in self._verdicts:
+                self._verdicts[row, shape] = self._shape_fits(example, row)
+            if not self._verdicts[row, shape]:
                 return False
-        return not self.strict or self.counts_fit(children, self.rules[row.kind])
+        spans = [span for annotation in group for span in annotation.spans]
+        if not all(self._span_features_fit(span) for span in spans if span.features or span.marks):
+            return False
+        if self.strict and not self._references_fit(group, spans, row):
+            return False
+        families = [annotation.children for annotation in group if annotation.children]
+        if self.strict and families:
+            patterns = {tuple([child.kind for child in family]) for family in families}
+            if not all(_counts_fit(kinds, self.rules[row.kind]) for kinds in patterns):
+                return False
+        return not families or self.fit([child for each in families for child in each], row)
 
     def _shape_fits(self, annotation: Annotation, row: Element) -> bool:
         """All that follows from the names of the features and the number of spans."""
@@ -71,32 +80,21 @@ class Fitting:
             and len(annotation.spans) <= rule.spans[1]
         )
 
-    def _references_fit(self, annotation: Annotation, row: Element) -> bool:
-        kind_of = self.kind_of
-        for span in annotation.spans:
-            if not span.targets:
-                return False
-            for target in span.targets:
-                if target not in kind_of:
-                    return False
-        if row.has_region:
-            return annotation.end is not None
-        if isinstance(annotation, Link):
-            return annotation.source in kind_of and annotation.target in kind_of
+    def _references_fit(self, group: list[Annotation], spans: list[Span], row: Element) -> bool:
+        if row.has_region and None in [annotation.end for annotation in group]:
+            return False
+        targets = [span.targets for span in spans]
+        ids = set(chain.from_iterable(targets))
+        if row.has_ends:
+            links = cast(list[Link], group)
+            ids.update([link.source for link in links], [link.target for link in links])
         for name in _IDREFS.get(row.kind, ()):
-            if name in annotation.features and annotation.features[name] not in kind_of:
-                return False
-        return True
+            ids.update([each.features[name] for each in group if name in each.features])
+        return all(targets) and self.kind_of.keys() >= ids
 
     def _span_features_fit(self, span: Span) -> bool:
         return all(self.span_allows(*item) for item in span.features.items()) and all(
             self.target_allows(*item) for mark in span.marks.values() for item in mark.items()
-        )
-
-    def counts_fit(self, children: list[Annotation], rule: dtd.Rule) -> bool:
-        kinds = [child.kind for child in children]
-        return rule.children.keys() >= set(kinds) and all(
-            least <= kinds.count(kind) <= most for kind, (least, most) in rule.children.items()
         )
 
     def has_enough(self, annotation: Annotation, rule: dtd.Rule) -> bool:
@@ -161,6 +159,12 @@ class Fitting:
             and self.is_writable(value)
             for name, value in features.items()
         )
+
+
+def _counts_fit(kinds: tuple[str, ...], rule: dtd.Rule) -> bool:
+    return rule.children.keys() >= set(kinds) and all(
+        least <= kinds.count(kind) <= most for kind, (least, most) in rule.children.items()
+    )
 
 
 def is_attribute(name: str) -> bool:

@@ -76,8 +76,9 @@ def restore(document: Document, parked: Json, report: Report) -> None:
 
 def _restore_document(document: Document, change: Json, report: Report) -> None:
     patches.restore_features(document.features, change, None, report)
-    if "language" in change and document.language is None:
-        document.language = expect(change["language"], str)
+    if "language" in change:
+        language = expect(change["language"], str)
+        document.language = document.language or language
     if "text" in change:
         original = unmask(document.text, change["text"])
         if original is None:

@@ -9,7 +9,7 @@ from nafconv.errors import NafconvError
 from nafconv.model import Annotation, Document, Features, walk
 from nafconv.report import Code, Report
 from nafconv.source import Source
-from nafconv.xmlinput import parse_xml, strip_default_namespace
+from nafconv.xmlinput import consumed, parse_xml, strip_default_namespace
 
 from . import instruction
 from .elements import ElementReader
@@ -56,6 +56,7 @@ class Reading:
     def __init__(self, source: Source, format: str, report: Report) -> None:
         self.format, self.report = format, report
         self.containers = containers(format)
+        root = parse_xml(source, report)
         self.elements = ElementReader(report)
         self.choices = self.elements.choices
         self.document = Document()
@@ -63,7 +64,6 @@ class Reading:
         self._layers: dict[str, list[tuple[Features, list[Annotation]]]] = defaultdict(list)
         self._empty: dict[str, None] = {}
 
-        root = parse_xml(source, report)
         strip_default_namespace(root, report)
         self.parked = instruction.extract(root, report)
         self._read_root(root, source)
@@ -72,9 +72,9 @@ class Reading:
             self._keep_layer_attributes(tag, repeats)
         if self._empty:
             self.choices["empty"] = " ".join(self._empty)
-        self.elements.note_prefixes(root)
-        for uri, prefix in self.elements.prefixes.items():
-            self.choices[f"xmlns:{prefix}"] = uri
+        # Prefixes are declared on the root or in the header; one declared elsewhere becomes `ns`.
+        for node in (root, *root.iterfind("nafHeader/*")):
+            self.elements.note_prefixes(node)
 
     def remember_choices(self) -> None:
         """Put the file's spellings in the document's hints."""
@@ -131,13 +131,15 @@ class Reading:
 
     def _read_container(self, node: Node, container: Container) -> None:
         members, read, rows = [], self.elements.read, container.by_tag
-        for child in node:
+        ink = _ink(etree.tostring(node, method="text", encoding="utf-8", with_tail=False))
+        for child in node[:] if ink else consumed(node):
             row = rows.get(child.tag) or self._other_row(child, container)  # type: ignore[arg-type]
             if row is not None:
                 members.append(read(child, row))
         self._layer(container.layer).extend(members)
         self._note_container(node, container.name, members)
-        self._check_text(node, members)
+        if ink:
+            self._check_text(node, members, ink)
 
     def _other_row(self, node: Node, container: Container) -> Element | None:
         row = self.elements.row_for(node, container)
@@ -175,15 +177,14 @@ class Reading:
     def _layer(self, name: str) -> list[Annotation]:
         return self.document.layers.setdefault(name, [])
 
-    def _check_text(self, node: Node, members: list[Annotation]) -> None:
-        """Trim padded tokens and flag stray text. Most layers have neither, so test in bulk."""
+    def _check_text(self, node: Node, members: list[Annotation], ink: int) -> None:
+        """Trim padded tokens, and flag stray text if the members have less ink than the layer."""
         feature = TEXT_FEATURES.get(members[0].kind) if members else None
         own = "".join([member.features[feature] for member in members]) if feature else ""
         if feature == "form" and ("\n" in own or " " in own or "\t" in own):
             for token in members:
                 self.elements.trim_token(token)
-        everything = etree.tostring(node, method="text", encoding="unicode", with_tail=False)
-        if sum(map(len, everything.split())) > sum(map(len, own.split())):
+        if ink > _ink(own.encode()):
             self._flag_stray_text(node, members)
 
     def _flag_stray_text(self, node: Node, members: list[Annotation]) -> None:
@@ -201,6 +202,11 @@ class Reading:
         for line, text in texts if own else [(node.sourceline, node.text), *texts]:
             if text and not text.isspace():
                 self.report.add(STRAY_TEXT, "", None, line, repr(text.strip()[:80]))
+
+
+def _ink(text: bytes) -> int:
+    """How much of a text is not white space."""
+    return len(text.translate(None, b" \t\r\n"))
 
 
 def _standard_tag(node: Node) -> str:

@@ -197,6 +197,7 @@ class Element(Parent):
     tags: tuple[str, ...] = ()
     id_attribute: str | None = None
     text_feature: str | None = None
+    has_several_tags: bool = False
     has_ends: bool = False
     has_region: bool = False
     span_tag: str | None = None
@@ -242,6 +243,7 @@ def _element(name: str, format: str) -> Element:
         element.id_attribute = own
         if other != own and other not in element.variants:
             element.misspelt = {**element.misspelt, other: own}
+    element.has_several_tags = len(element.tags) > 1
     element.text_feature = TEXT_FEATURES.get(kind.name)
     element.has_ends = bool(kind.ends) and name != "kaf_tlink"
     element.has_region = kind.region

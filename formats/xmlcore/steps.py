@@ -2,16 +2,17 @@
 
 from nafconv.inventory import LAYERS
 from nafconv.model import Document, Features, flatten
-from nafconv.parking.characters import FORBIDDEN
+from nafconv.names import all_names
 from nafconv.parking.codec import Json
 from nafconv.repair import repair
 from nafconv.repair.direction import backward_dependencies, orient_dependencies
-from nafconv.repair.ids import ids_are_sound
 from nafconv.report import Report
+from nafconv.target import Target
 
 from . import instruction
 from .conform import conform
 from .fitting import Fitting
+from .markup import ForbiddenCharacterError
 from .reader import Reading
 from .writer import Writer
 
@@ -31,55 +32,57 @@ def restore(reading: Reading, dep_direction: str, *, visible_only: bool) -> None
     orient_dependencies(document, dep_direction, reading.report)
 
 
-def working_copy(document: Document, format: str, report: Report) -> tuple[Document, Features]:
-    """A document whose layers may be replaced, and apart from it the hints for this format."""
-    annotations = flatten(document.layers.values())
-    placed = all(token.end is not None for token in document.layers.get("tokens", ()))
-    if not (placed and ids_are_sound([each.id for each in annotations if each.id is not None])):
-        document = document.copy()  # It was built or edited in Python, and never repaired.
-        repair(document, report)
-    prefix, features = f"~{format}.", document.features.items()
-    hints = {name.removeprefix(prefix): v for name, v in features if name.startswith(prefix)}
-    rest = {name: value for name, value in features if not name.startswith(prefix)}
-    layers = {name: document.layers[name] for name in LAYERS if name in document.layers}
-    return Document(document.text, document.language, rest, layers), hints
+class Draft:
+    """A document on its way out. Its layers may be replaced; the annotations are the caller's."""
+
+    def __init__(self, document: Document, format: str, report: Report) -> None:
+        self.format, self.report = format, report
+        kind_of = _kinds_if_sound(document)
+        if kind_of is None:  # It was built or edited in Python, and never repaired.
+            document = document.copy()
+            repair(document, report)
+        self._kind_of = kind_of or _kinds_if_sound(document) or {}
+        prefix, features = f"~{format}.", document.features.items()
+        self.hints = {k.removeprefix(prefix): v for k, v in features if k.startswith(prefix)}
+        """This format's hints on the document, which are used rather than parked."""
+        rest = {name: value for name, value in features if not name.startswith(prefix)}
+        layers = {name: document.layers[name] for name in LAYERS if name in document.layers}
+        self.document = Document(document.text, document.language, rest, layers)
+
+    def split(
+        self, version: str | None, report: Report, *, strict: bool, masking: bool = False
+    ) -> tuple[Document, Json]:
+        """The visible document and the parked data."""
+        fitting = Fitting(version, dict(self._kind_of), strict=strict, masking=masking)
+        return conform(self.document, self.format, fitting, report)
+
+    def write(
+        self, target: Target, choices: Features, version: str | None = None, *, strict: bool = False
+    ) -> None:
+        def attempt(*, masking: bool) -> tuple[list[bytes], Json]:
+            report = Report()
+            visible, parked = self.split(version, report, strict=strict, masking=masking)
+            chunks = Writer(self.format, choices).render(visible)
+            self.report.extend(report)
+            return chunks, parked
+
+        try:  # Such characters are rare, so nothing looks for them until the writer meets one.
+            chunks, parked = attempt(masking=False)
+        except ForbiddenCharacterError:
+            chunks, parked = attempt(masking=True)
+        document = self.document
+        if document.layers.get("dependencies") and (parked or backward_dependencies(document)):
+            parked[_HEAD_FIRST] = True
+        if parked:
+            chunks.append(instruction.render(parked).encode())
+        for chunk in chunks:
+            target.write(chunk)
 
 
-def split(
-    document: Document,
-    format: str,
-    version: str | None,
-    report: Report,
-    *,
-    strict: bool,
-    masking: bool = False,
-) -> tuple[Document, Json]:
-    """The visible document and the parked data."""
+def _kinds_if_sound(document: Document) -> dict[str, str] | None:
+    """The kind for each id, unless ids or tokens need repair."""
     annotations = flatten(document.layers.values())
+    ids = [each.id for each in annotations if each.id is not None]
     kind_of = {each.id: each.kind for each in annotations if each.id is not None}
-    fitting = Fitting(version, kind_of, strict=strict, masking=masking)
-    return conform(document, format, fitting, report)
-
-
-def render(
-    document: Document,
-    writer: Writer,
-    report: Report,
-    *,
-    version: str | None = None,
-    strict: bool = False,
-) -> bytes:
-    """The whole file."""
-    # Characters that XML forbids are rare, so look for them once, in the result.
-    for masking in (False, True):
-        attempt = Report()
-        visible, parked = split(
-            document, writer.format, version, attempt, strict=strict, masking=masking
-        )
-        text = writer.render(visible)
-        if not FORBIDDEN.search(text):
-            break
-    report.extend(attempt)
-    if document.layers.get("dependencies") and (parked or backward_dependencies(document)):
-        parked[_HEAD_FIRST] = True
-    return (text + instruction.render(parked) if parked else text).encode()
+    is_placed = None not in [token.end for token in document.layers.get("tokens", ())]
+    return kind_of if is_placed and len(kind_of) == len(ids) and all_names(ids) else None

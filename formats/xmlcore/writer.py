@@ -1,12 +1,11 @@
-"""Spelling a conforming document as XML, by joining strings: far quicker than building a tree."""
+"""Spelling a conforming document as XML. Filling templates is far quicker than building a tree."""
 
-import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from nafconv.model import Annotation, Document, Link
-from nafconv.names import is_name, unused
+from nafconv.model import Annotation, Document, Features, Link, Span
 
+from .markup import Markup
 from .spelling import (
     CONTAINER,
     CONTAINER_VARIANTS,
@@ -20,251 +19,250 @@ from .spelling import (
     containers,
 )
 
-_TEXT_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
-_TEXT = str.maketrans(_TEXT_ESCAPES)
-_VALUE = str.maketrans({**_TEXT_ESCAPES, '"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
-_is_delicate = re.compile('[&<>"\n\t\r]').search
-_XML_NAMESPACE = XML_LANG[1:].partition("}")[0]
+_STEP = "  "
+_FLUSH_EVERY = 50_000
 
 
 class _Style(NamedTuple):
-    """The spelling of one element, with the document's variants chosen."""
+    """The markup of one element at one indentation, with the document's variants chosen."""
 
     tag: str
     attribute_of: Mapping[str, str]
+    target_attribute: str
+    before_spans: str
+    after_spans: str
+    span_indent: str
+    span_start: str
     target: str
-    span_wrapper: str | None
+    span_end: str
+    start_tags: dict[tuple[object, ...], str]
+    """By whether there is an id, and the names of the features."""
 
 
 class Writer:
-    """`choices` are the variants to use, under the names that `Reading` gives them."""
+    """`choices` are the variants to use, under the names that `Reading` gives them.
+
+    An indent starts with the line end before it. An empty one keeps everything on one line,
+    where white space would become part of a text.
+    """
 
     def __init__(self, format: str, choices: Mapping[str, str]) -> None:
         self.format, self.choices = format, choices
-        self.offsets = choices.get("offsets") != "none"
         self.containers = containers(format)
-        self._lines: list[str] = []
-        self._styles: dict[Element, _Style] = {}
-        self._templates: dict[tuple[object, ...], str] = {}
-        self._prefixes = {
-            uri: name.removeprefix("xmlns:")
-            for name, uri in choices.items()
-            if name.startswith("xmlns:") and is_name(name[6:]) and name[6:9].lower() != "xml"
-        }
+        self._offsets = choices.get("offsets") != "none"
+        self._came_empty = choices.get("empty", "").split()
+        self._styles: dict[tuple[Element, str], _Style] = {}
+        prefixes = (name for name in choices if name.startswith("xmlns:"))
+        self._out = Markup({name.removeprefix("xmlns:"): choices[name] for name in prefixes})
 
-    def render(self, document: Document) -> str:
-        root = {XML_LANG: document.language, "version": self.choices.get("version") or None}
-        root |= {name: value for name, value in document.features.items() if not _layer_of(name)}
-        attributes = self._attributes({k: v for k, v in root.items() if v is not None})
-        self._lines = ['<?xml version="1.0" encoding="UTF-8"?>']
-        self._lines.append(f"<{self.format.upper()}{attributes}>")
-        for tag in self.containers:
-            if tag not in IN_FEATURES or self.choices.get(FEATURES) == "none":
-                self._container(document, tag, "  ")
-            if tag == IN_FEATURES[-1]:
-                self._features(document)
-            elif tag == "metadata_info":
-                self._raw(document)
-        self._extensions(document, None, "  ")
-        self._lines.append(f"</{self.format.upper()}>\n")
-        return "\n".join(self._lines)
+    def render(self, document: Document) -> list[bytes]:
+        """The file, in chunks."""
+        self._document, out, indent = document, self._out, "\n" + _STEP
+        self._attributes = _attributes_by_container(document.features)
+        self._extensions = _extensions_by_container(document)
+        given = {XML_LANG: document.language, "version": self.choices.get("version") or None}
+        root = {name: value for name, value in given.items() if value is not None}
+        out.add('<?xml version="1.0" encoding="UTF-8"?>')
+        self._start("\n", self.format.upper(), root | self._attributes.get(None, {}), ">")
+        grouped = IN_FEATURES if self.choices.get(FEATURES) != "none" else ()
+        for name in self.containers:
+            if name not in grouped:
+                self._container(name, indent)
+            if name == IN_FEATURES[-1]:
+                self._container(FEATURES, indent, grouped)
+            elif name == "metadata_info":
+                self._raw(indent)
+        for extension in self._extensions.get(None, ()):
+            self._extension(extension, indent)
+        out.add(f"\n</{self.format.upper()}>\n")
+        out.flush()
+        return out.chunks
 
-    def _raw(self, document: Document) -> None:
-        attributes = self._own_attributes(document, "raw")
-        is_wanted = document.text and self.choices.get("raw") != "none"
-        if is_wanted or attributes or "raw" in self.choices.get("empty", "").split():
-            self._lines.append(f"  <raw{attributes}>{_cdata(document.text)}</raw>")
+    def _raw(self, indent: str) -> None:
+        is_wanted = self._document.text and self.choices.get("raw") != "none"
+        if is_wanted or self._is_kept_empty("raw"):
+            self._start(indent, "raw", self._attributes.get("raw", {}), ">")
+            self._out.add_cdata(self._document.text)
+            self._out.add("</raw>")
 
-    def _features(self, document: Document) -> None:
-        opened = self._open(document, FEATURES, FEATURES, "  ")
-        for tag in IN_FEATURES if self.choices.get(FEATURES) != "none" else ():
-            self._container(document, tag, "    ")
-        self._close(document, FEATURES, FEATURES, "  ", opened)
+    def _members(self, name: str) -> list[Annotation]:
+        container = self.containers.get(name)
+        return self._document.layers.get(container.layer, []) if container else []
 
-    def _container(self, document: Document, name: str, indent: str) -> None:
-        container = self.containers[name]
+    def _is_kept_empty(self, name: str) -> bool:
+        return name in self._came_empty or name in self._attributes
+
+    def _is_written(self, name: str) -> bool:
+        return bool(self._members(name)) or name in self._extensions or self._is_kept_empty(name)
+
+    def _container(self, name: str, indent: str, inner: tuple[str, ...] = ()) -> None:
+        inner = tuple(filter(self._is_written, inner))
+        if not inner and not self._is_written(name):
+            return
+        members, extensions = self._members(name), self._extensions.get(name, ())
         tag = f"{self.format}Header" if name == HEADER else name
-        members = document.layers.get(container.layer, [])
         if members and self.choices.get(f"{name}/tag") in CONTAINER_VARIANTS.get(name, ()):
             tag = self.choices[f"{name}/tag"]
-        opened = self._open(document, name, tag, indent)
-        self._children(members, container, indent + "  ")
-        self._close(document, name, tag, indent, opened)
-
-    def _open(self, document: Document, name: str, tag: str, indent: str) -> int:
-        self._lines.append(f"{indent}<{tag}{self._own_attributes(document, name)}>")
-        return len(self._lines)
-
-    def _close(self, document: Document, name: str, tag: str, indent: str, opened: int) -> None:
-        """End a container. An empty one stays only if it came in empty, or has attributes."""
-        self._extensions(document, name, indent + "  ")
-        if len(self._lines) > opened:
-            self._lines.append(f"{indent}</{tag}>")
-        elif name in self.choices.get("empty", "").split() or "=" in self._lines[-1]:
-            self._lines[-1] = self._lines[-1][:-1] + "/>"
-        else:
-            self._lines.pop()
-
-    def _own_attributes(self, document: Document, container: str) -> str:
-        features = document.features.items()
-        return self._attributes(
-            {name.partition("@")[2]: v for name, v in features if _layer_of(name) == container}
-        )
+        has_content = bool(members or extensions or inner)
+        self._start(indent, tag, self._attributes.get(name, {}), ">" if has_content else "/>")
+        if members:
+            self._children(members, self.containers[name], indent + _STEP)
+        for each in inner:
+            self._container(each, indent + _STEP)
+        for extension in extensions:
+            self._extension(extension, indent + _STEP)
+        if has_content:
+            self._out.add(f"{indent}</{tag}>")
 
     def _children(self, annotations: list[Annotation], parent: Parent, indent: str) -> None:
-        lines = self._lines
         remaining = len(annotations)
         for kind, row in parent.by_kind.items():
             group = [annotation for annotation in annotations if annotation.kind == kind]
-            if not group:
-                continue
-            style = self._styles.get(row) or self._styles.setdefault(row, self._style(row))
-            inner = indent + "  " if row.wrapper else indent
-            if row.wrapper:
-                lines.append(f"{indent}<{row.wrapper}>")
-            for annotation in group:
-                self._element(annotation, row, style, inner)
-            if row.wrapper:
-                lines.append(f"{indent}</{row.wrapper}>")
+            if group and row.wrapper:
+                self._out.pieces.append(f"{indent}<{row.wrapper}>")
+                self._group(group, row, indent + _STEP)
+                self._out.pieces.append(f"{indent}</{row.wrapper}>")
+            elif group:
+                self._group(group, row, indent)
             remaining -= len(group)
             if not remaining:
                 return
-        lines += [self._extension(each, indent) for each in annotations if each.kind == "extension"]
+        for annotation in annotations:
+            if annotation.kind == "extension":
+                self._extension(annotation, indent)
 
-    def _element(self, annotation: Annotation, row: Element, style: _Style, indent: str) -> None:
-        features, id, lines = annotation.features, annotation.id, self._lines
-        values = [*features.values()]
-        if row.has_ends and isinstance(annotation, Link):
-            values += (annotation.source, annotation.target)
-        if _is_delicate("".join(values)):
-            values = [value.translate(_VALUE) for value in values]
-        shape = (row, id is None, *features)
-        template = self._templates.get(shape) or self._template(shape, annotation, row, style)
-        start = indent + template.format(id, *values)
-        if row.has_region and self.offsets and annotation.start is not None:
-            start += f' offset="{annotation.start}"'
-            if annotation.end is not None:
-                start += f' length="{annotation.end - annotation.start}"'
-        tag = features.get(TAG, style.tag)
-        if row.text_feature:
-            self._text_element(annotation, row, start, tag)
-        elif annotation.spans or annotation.children:
-            lines.append(start + ">")
-            if annotation.spans:
-                self._spans(annotation, row, style, indent + "  ")
-            if annotation.children:
-                self._children(annotation.children, row, indent + "  ")
-            lines.append(f"{indent}</{tag}>")
-        else:
-            lines.append(start + "/>")
+    def _group(self, group: list[Annotation], row: Element, indent: str) -> None:
+        """Annotations of one kind. Nearly all the time of writing is spent in this loop."""
+        style = self._styles.get((row, indent)) or self._style(row, indent)
+        add, values, start_tags = self._out.pieces.append, self._out.values, style.start_tags
+        set_apart = TAG if row.name == "location" else row.text_feature
+        has_region = row.has_region and self._offsets
+        tag, apart = style.tag, ""
+        for annotation in group:
+            features, id = annotation.features, annotation.id
+            if set_apart:
+                features = features.copy()
+                apart = features.pop(set_apart, "")
+                tag = apart if set_apart == TAG else tag
+            shape = (tag, id is None, *features)
+            add(start_tags.get(shape) or self._start_tag(shape, features, row, style, indent))
+            if id is not None:
+                values.append(id)
+            if type(annotation) is Link:
+                values += (annotation.source, annotation.target)
+            values += features.values()
+            if has_region and (start := annotation.start) is not None:
+                end = annotation.end
+                add(
+                    f' offset="{start}"'
+                    if end is None
+                    else f' offset="{start}" length="{end - start}"'
+                )
+            if row.text_feature:
+                add(">%s")
+                values.append(apart)
+                if annotation.children:
+                    self._children(annotation.children, row, "")
+                add(f"</{tag}>")
+            elif annotation.spans or annotation.children:
+                add(style.before_spans if annotation.spans else ">")
+                for span in annotation.spans:
+                    if span.features or span.marks:
+                        self._marked_span(span, row, style)
+                    else:
+                        add(style.span_start + style.target * len(span.targets) + style.span_end)
+                        values += span.targets
+                if annotation.spans:
+                    add(style.after_spans)
+                if annotation.children:
+                    self._children(annotation.children, row, indent + _STEP)
+                add(f"{indent}</{tag}>")
+            else:
+                add("/>")
+        if len(values) > _FLUSH_EVERY:
+            self._out.flush()
 
-    def _text_element(self, annotation: Annotation, row: Element, start: str, tag: str) -> None:
-        text = annotation.features.get(row.text_feature or "", "")
-        if _is_delicate(text):
-            text = text.translate(_TEXT)
-        if annotation.children:  # On one line, since indentation would become part of the text.
-            mark = len(self._lines)
-            self._children(annotation.children, row, "")
-            text += "".join(self._lines[mark:])
-            del self._lines[mark:]
-        self._lines.append(f"{start}>{text}</{tag}>")
+    def _marked_span(self, span: Span, row: Element, style: _Style) -> None:
+        self._start(style.span_indent, row.span_tag or "", span.features, ">")
+        for id in span.targets:
+            if id in span.marks:
+                attributes = {style.target_attribute: id, **span.marks[id]}
+                self._start(style.span_indent + _STEP, row.target_tag, attributes, "/>")
+            else:
+                self._out.add(style.target, id)
+        self._out.add(style.span_end)
 
-    def _spans(self, annotation: Annotation, row: Element, style: _Style, indent: str) -> None:
-        lines, tag, target = self._lines, row.span_tag, style.target
-        inner = indent + "  " if style.span_wrapper else indent
-        if style.span_wrapper:
-            lines.append(f"{indent}<{style.span_wrapper}>")
-        for span in annotation.spans:
-            attributes = self._attributes(span.features) if span.features else ""
-            lines.append(f"{inner}<{tag}{attributes}>")
-            for id in span.targets:
-                mark = self._attributes(span.marks[id]) if id in span.marks else ""
-                value = id if id.isalnum() else id.translate(_VALUE)
-                lines.append(f'{inner}  <{target}="{value}"{mark}/>')
-            lines.append(f"{inner}</{tag}>")
-        if style.span_wrapper:
-            lines.append(f"{indent}</{style.span_wrapper}>")
-
-    def _template(
-        self, shape: tuple[object, ...], annotation: Annotation, row: Element, style: _Style
+    def _start_tag(
+        self,
+        shape: tuple[object, ...],
+        features: Features,
+        row: Element,
+        style: _Style,
+        indent: str,
     ) -> str:
-        """The start tag for annotations with these features: `{0}` is the id, then the values."""
-        names = [*annotation.features, *(("from", "to") if row.has_ends else ())]
-        slots = {name: f"\0{number}\1" for number, name in enumerate(names, 1)}
-        first = {row.id_attribute or "": "\0000\1"} if annotation.id is not None else {}
-        first |= {end: slots[end] for end in ("from", "to") if row.has_ends}
-        tag = slots.pop(TAG, style.tag)
-        slots.pop(row.text_feature or "", None)
-        attributes = {style.attribute_of.get(k, k): slot for k, slot in (first | slots).items()}
-        braces = {"{": "{{", "}": "}}", "\0": "{", "\1": "}"}
-        template = f"<{tag}{self._attributes(attributes)}".translate(str.maketrans(braces))
-        self._templates[shape] = template
-        return template
+        tag, lacks_id = shape[:2]
+        names = [] if lacks_id else [row.id_attribute or ""]
+        names += [*(("from", "to") if row.has_ends else ()), *features]
+        attributes = [style.attribute_of.get(name, name) for name in names]
+        style.start_tags[shape] = indent + self._out.start_tag(str(tag), attributes)
+        return style.start_tags[shape]
 
-    def _style(self, row: Element) -> _Style:
-        def chosen(aspect: str, options: tuple[str | None, ...]) -> str | None:
-            choice = self.choices.get(row.name + aspect, options[0])
+    def _style(self, row: Element, indent: str) -> _Style:
+        def chosen(aspect: str, options: tuple[str, ...]) -> str:
+            choice = self.choices.get(row.name + aspect)
             return choice if choice in options else options[0]
 
         attribute_of = {feature: attribute for attribute, feature in row.feature_of.items()}
         for variant, standard in row.variants.items():
             if self.choices.get(f"{row.name}@{standard}") == variant:
                 attribute_of[standard] = variant
-        return _Style(
-            chosen("/tag", row.tags) or "",
-            attribute_of,
-            f"{row.target_tag} {chosen('/target', ('id', 'tid'))}",
-            chosen("/wrapper", (row.span_wrapper, "references", "")),
+        wrapper = chosen("/wrapper", (row.span_wrapper or "", "references", ""))
+        target_attribute = chosen("/target", ("id", "tid"))
+        span_indent = indent + _STEP * (2 if wrapper else 1)
+        self._styles[row, indent] = _Style(
+            tag=chosen("/tag", row.tags),
+            attribute_of=attribute_of,
+            target_attribute=target_attribute,
+            before_spans=f">{indent}{_STEP}<{wrapper}>" if wrapper else ">",
+            after_spans=f"{indent}{_STEP}</{wrapper}>" if wrapper else "",
+            span_indent=span_indent,
+            span_start=f"{span_indent}<{row.span_tag}>",
+            target=f'{span_indent}{_STEP}<{row.target_tag} {target_attribute}="%s"/>',
+            span_end=f"{span_indent}</{row.span_tag}>",
+            start_tags={},
+        )
+        return self._styles[row, indent]
+
+    def _extension(self, extension: Annotation, indent: str) -> None:
+        attributes = {name: value for name, value in extension.features.items() if name[0] != "#"}
+        children, text = extension.children, extension.get("#text")
+        is_mixed = not indent or text or any("#tail" in child for child in children)
+        self._start(indent, extension[TAG], attributes, ">" if text or children else "/>")
+        if text or children:
+            self._out.add("%s", text)
+            for child in children:
+                self._extension(child, "" if is_mixed else indent + _STEP)
+            self._out.add(("" if is_mixed else indent) + self._out.end_tag(extension[TAG]))
+        self._out.add("%s", extension.get("#tail"))
+
+    def _start(self, indent: str, tag: str, attributes: Features, ending: str) -> None:
+        self._out.add(
+            indent + self._out.start_tag(tag, [*attributes]) + ending, *attributes.values()
         )
 
-    def _extensions(self, document: Document, container: str | None, indent: str) -> None:
-        for extension in document.layers.get("extensions", ()):
-            if extension.features.get(CONTAINER) == container:
-                self._lines.append(self._extension(extension, indent))
 
-    def _extension(self, extension: Annotation, indent: str | None) -> str:
-        """An unknown element. `indent` is None within mixed content, where it would be data."""
-        features = {name: value for name, value in extension.features.items() if name[0] != "#"}
-        declarations: dict[str, str] = {}
-        tag = self._qualified(extension[TAG], declarations)
-        start = f"{indent or ''}<{tag}{self._attributes(features, declarations)}"
-        children = extension.children
-        if indent is None or "#text" in extension or any("#tail" in each for each in children):
-            content = extension.get("#text").translate(_TEXT)
-            content += "".join(self._extension(child, None) for child in children)
-        else:
-            lines = [self._extension(child, indent + "  ") for child in children]
-            content = "\n".join(["", *lines, indent]) if lines else ""
-        element = f"{start}>{content}</{tag}>" if content else f"{start}/>"
-        return element + extension.get("#tail").translate(_TEXT)
-
-    def _attributes(
-        self, features: Mapping[str, str], declarations: dict[str, str] | None = None
-    ) -> str:
-        declared = declarations or {}
-        named = {self._qualified(name, declared): value for name, value in features.items()}
-        pairs = (declared | named).items()
-        return "".join(f' {name}="{value.translate(_VALUE)}"' for name, value in pairs)
-
-    def _qualified(self, name: str, declarations: dict[str, str]) -> str:
-        """`{uri}name` as `prefix:name`, with the declaration that it needs."""
-        if not name.startswith("{"):
-            return name
-        uri, _, local = name[1:].partition("}")
-        if uri == _XML_NAMESPACE:
-            return f"xml:{local}"
-        if uri not in self._prefixes:
-            self._prefixes[uri] = unused("ns", set(self._prefixes.values()))
-        declarations[f"xmlns:{self._prefixes[uri]}"] = uri
-        return f"{self._prefixes[uri]}:{local}"
+def _attributes_by_container(features: Features) -> dict[str | None, Features]:
+    """A feature of the document is an attribute of the root, or, as `markables@source`, a layer's."""
+    by_container: dict[str | None, Features] = {}
+    for name, value in features.items():
+        tag, at, attribute = name.partition("@")
+        container, attribute = (tag, attribute) if at and tag[0] != "{" else (None, name)
+        by_container.setdefault(container, {})[attribute] = value
+    return by_container
 
 
-def _layer_of(feature: str) -> str | None:
-    """The container whose attribute a feature of the document is, as in `markables@source`."""
-    tag, at, _ = feature.partition("@")
-    return tag if at and not tag.startswith("{") else None
-
-
-def _cdata(text: str) -> str:
-    body = text.replace("]]>", "]]]]><![CDATA[>").replace("\r", "]]>&#13;<![CDATA[")
-    return f"<![CDATA[{body}]]>"
+def _extensions_by_container(document: Document) -> dict[str | None, list[Annotation]]:
+    by_container: dict[str | None, list[Annotation]] = {}
+    for extension in document.layers.get("extensions", ()):
+        by_container.setdefault(extension.features.get(CONTAINER), []).append(extension)
+    return by_container

@@ -35,7 +35,7 @@ def recount_offsets(document: Document, report: Report) -> None:
 
     as_given = misses(lambda offset: offset)
     if as_given:
-        scored = [(misses(recount), name, recount) for name, recount in _countings(text)]
+        scored = [(misses(recount), name, recount) for name, recount in countings(text)]
         fewest, name, recount = min(scored, key=lambda candidate: candidate[0])
         if fewest * 2 < as_given:
             for annotation in walk([*document.tokens, *document.layers.get("text_units", ())]):
@@ -55,7 +55,7 @@ def _convert(item: Annotation, text: str, recount: Recount, name: str, report: R
         item.start, item.end = start, end
 
 
-def _countings(text: str) -> Iterator[tuple[str, Recount]]:
+def countings(text: str) -> Iterator[tuple[str, Recount]]:
     """The ways in which a producer may have counted this text, simplest first."""
     line_ends = ("", "over CRLF line ends") if "\n" in text and "\r" not in text else ("",)
     units = [unit for unit, (wide, *_) in _UNITS.items() if not wide or not text.isascii()]

@@ -54,18 +54,17 @@ EMPTY_SPAN = Code(
     "Give it a span with a target, unless it is meant to be unexpressed.",
 )
 
+_REFERRING = {kind.name for kind in KINDS.values() if kind.spans or kind.ends or kind.references}
+
 
 def repair_ids(document: Document, report: Report) -> None:
     annotations = flatten(document.layers.get(name, []) for name in LAYERS)
     kind_of = {each.id: each.kind for each in annotations if each.id is not None}
-    if not ids_are_sound([each.id for each in annotations if each.id is not None]):
+    ids = [each.id for each in annotations if each.id is not None]
+    if len(kind_of) < len(ids) or not all_names(ids):
         _Renaming(document, report).run()
         kind_of = {each.id: each.kind for each in annotations if each.id is not None}
-    _check_references(annotations, kind_of, report)
-
-
-def ids_are_sound(ids: list[str]) -> bool:
-    return len(set(ids)) == len(ids) and all_names(ids)
+    _check_references([each for each in annotations if each.kind in _REFERRING], kind_of, report)
 
 
 def redirect(annotation: Annotation, resolve: Callable[[str, Names], str]) -> None:

@@ -1,0 +1,93 @@
+"""XML output with markup and values kept apart, so that escaping happens in one place, in bulk."""
+
+from collections.abc import Mapping
+
+from nafconv.names import is_name, unused
+from nafconv.parking.characters import FORBIDDEN
+
+from .spelling import XML_LANG
+
+_ESCAPES = {
+    "&": "&amp;",
+    "<": "&lt;",
+    ">": "&gt;",
+    '"': "&quot;",
+    "\t": "&#9;",
+    "\n": "&#10;",
+    "\r": "&#13;",
+}
+_SEPARATOR = "\0"
+_FORBIDDEN_BYTES = bytes(code for code in range(32) if chr(code) not in _ESCAPES)
+_XML_NAMESPACE = XML_LANG[1:].partition("}")[0]
+
+
+class ForbiddenCharacterError(Exception):
+    """A value holds a character that XML forbids."""
+
+
+class Markup:
+    """Writers append to `pieces`, with `%s` for each value, and to `values` in the same order."""
+
+    def __init__(self, namespaces: Mapping[str, str]) -> None:
+        self.pieces: list[str] = []
+        self.values: list[str] = []
+        self.chunks: list[bytes] = []
+        """The output so far, in UTF-8."""
+        self._prefixes = {
+            uri: prefix
+            for prefix, uri in namespaces.items()
+            if is_name(prefix) and not prefix.lower().startswith("xml")
+        }
+
+    def add(self, piece: str, *values: str) -> None:
+        self.pieces.append(piece)
+        self.values += values
+
+    def add_cdata(self, text: str) -> None:
+        self.flush()
+        body = text.replace("]]>", "]]]]><![CDATA[>").replace("\r", "]]>&#13;<![CDATA[")
+        self._emit(f"<![CDATA[{body}]]>")
+
+    def flush(self) -> None:
+        values = self.values
+        escaped = joined = _SEPARATOR.join(values)
+        for character, escape in _ESCAPES.items():
+            if character in escaped:
+                escaped = escaped.replace(character, escape)
+        filling = values if escaped is joined else escaped.split(_SEPARATOR)
+        if len(filling) != len(values):
+            raise ForbiddenCharacterError
+        self._emit("".join(self.pieces) % tuple(filling))
+        self.pieces.clear()
+        values.clear()
+
+    def start_tag(self, tag: str, names: list[str]) -> str:
+        """`<tag name="%s"`, left open, with the declarations that `{uri}name` needs."""
+        declared: dict[str, str] = {}
+        tag, *names = (self._qualified(name, declared) for name in (tag, *names))
+        declarations = "".join(f' xmlns:{prefix}="{uri}"' for prefix, uri in declared.items())
+        return f"<{tag}{declarations}" + "".join(f' {name}="%s"' for name in names)
+
+    def end_tag(self, tag: str) -> str:
+        return f"</{self._qualified(tag, {})}>"
+
+    def _qualified(self, name: str, declared: dict[str, str]) -> str:
+        if not name.startswith("{"):
+            return name
+        uri, _, local = name[1:].partition("}")
+        if uri == _XML_NAMESPACE:
+            return f"xml:{local}"
+        if uri not in self._prefixes:
+            self._prefixes[uri] = unused("ns", set(self._prefixes.values()))
+        declared[self._prefixes[uri]] = uri.translate(str.maketrans({**_ESCAPES, "%": "%%"}))
+        return f"{self._prefixes[uri]}:{local}"
+
+    def _emit(self, text: str) -> None:
+        data = text.encode(errors="surrogatepass")
+        # Searching bytes is quick. Surrogates and U+FFFE start with one of these two.
+        is_doubtful = b"\xed" in data or b"\xef\xbf" in data
+        if len(data.translate(None, _FORBIDDEN_BYTES)) < len(data) or (
+            is_doubtful and FORBIDDEN.search(text)
+        ):
+            raise ForbiddenCharacterError
+        self.chunks.append(data)
