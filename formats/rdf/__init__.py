@@ -23,7 +23,7 @@ from .syntaxes import SYNTAXES
 if TYPE_CHECKING:
     from rdflib import Graph
 
-__all__ = ["to_graph"]
+__all__ = ["HOLDS", "to_graph", "verify", "write", "write_all"]
 
 HOLDS = dict.fromkeys(LAYERS, "native")
 

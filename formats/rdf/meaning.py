@@ -51,7 +51,7 @@ _POSITIONS = {
 }
 
 _POLARITY = re.compile(
-    r"(?ai)(?:strong|weak|very)?[ _-]?(?:\w+-)?(pos|neg|neu)(?:itive|ative|tral)?"
+    r"(?ai)(?:strong|weak|very|sentiment)?[ _-]?(pos|neg|neu)(?:itive|ative|tral)?"
 )
 _POLARITIES = {"pos": "marl:Positive", "neg": "marl:Negative", "neu": "marl:Neutral"}
 
