@@ -1,0 +1,65 @@
+"""nafconv as users install it: from a wheel and from git, outside the checkout."""
+
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+from tests.support import ROOT, assert_valid_naf, shared
+
+SOURCES = ("nafconv", "formats", "pyproject.toml", "README.md")
+
+
+def run(*command, cwd):
+    result = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr[-2000:]
+    return result.stdout
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    copy = tmp_path / "checkout"
+    copy.mkdir()
+    for name in SOURCES:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(ROOT / name, copy)
+    return copy
+
+
+def wheel(checkout):
+    run(sys.executable, "-m", "build", "--wheel", cwd=checkout)
+    return next(checkout.glob("dist/*.whl"))
+
+
+def git_url(checkout):
+    run("git", "init", "-q", cwd=checkout)
+    run("git", "add", ".", cwd=checkout)
+    run("git", "-c", "user.name=test", "-c", "user.email=", "commit", "-qm", "Test", cwd=checkout)
+    return f"git+{checkout.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [wheel, git_url])
+def test_an_installed_nafconv_converts_a_real_corpus(package, checkout, tmp_path):
+    corpus, tools = shared("corpus/kaf"), tmp_path / "venv/bin"
+    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    run(tools / "pip", "install", "--quiet", "--no-compile", package(checkout), cwd=tmp_path)
+
+    run(tools / "nafconv", "kaf2naf", corpus, "-o", "out", cwd=tmp_path)
+    results = sorted(tmp_path.glob("out/*.naf"))
+    assert len(results) == len(list(corpus.iterdir()))
+    assert_valid_naf(results[0].read_bytes())
+    run(tools / "nafconv", "view", results[0], "-o", "page.html", cwd=tmp_path)
+    assert "spacy" in run(tools / "nafconv", "formats", cwd=tmp_path)
+    # Python that starts in the clone sees the clone's core, and must still find the formats.
+    run(tools / "python", "-c", "import nafconv.formats.kaf", cwd=checkout)
+
+
+def test_every_package_is_shipped():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = [file.parent for top in SOURCES[:2] for file in (ROOT / top).rglob("__init__.py")]
+    found = {".".join(folder.relative_to(ROOT).parts) for folder in folders}
+    assert {name.replace("nafconv.formats", "formats") for name in listed} == found
