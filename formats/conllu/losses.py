@@ -36,7 +36,7 @@ EMPTY_VALUE = Code(
     "Nothing is needed.",
 )
 RENUMBERED = Code(
-    "renumbered",
+    "numbered-in-order",
     "derived",
     "sentences and paragraphs are numbered from 1, in order",
     "Nothing is needed.",
