@@ -54,7 +54,9 @@ def inventory():
             names(kind.children),
         )
 
-    return table(["kind", "layer", "features", "spans or links", "children"], map(row, KINDS.values()))
+    return table(
+        ["kind", "layer", "features", "spans or links", "children"], map(row, KINDS.values())
+    )
 
 
 def naf_layers():

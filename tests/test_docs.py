@@ -44,7 +44,9 @@ def run_in(folder, program):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if as_program(page)], ids=lambda page: str(page.relative_to(ROOT))
+    "page",
+    [page for page in PAGES if as_program(page)],
+    ids=lambda page: str(page.relative_to(ROOT)),
 )
 def test_the_examples_run(page, tmp_path):
     shutil.copytree(FIXTURES, tmp_path / "fixtures")

@@ -131,11 +131,11 @@ def _allow_raw(old, new, _):
 
 
 def _reverse(old, _, examples):
-    lines = {line for _, _, line, _ in examples}
+    turned = {(line, detail) for _, _, line, detail in examples}
     for link in old.iter("dep"):
-        if link.sourceline in lines or link.sourceline - 1 in lines:
-            if any(detail.endswith(_reversed(link)) for *_, detail in examples):
-                link.attrib.update({"from": link.get("to"), "to": link.get("from")})
+        # Far into a file, lxml gives an element the line after its own.
+        if not turned.isdisjoint((link.sourceline - back, _reversed(link)) for back in (0, 1)):
+            link.attrib.update({"from": link.get("to"), "to": link.get("from")})
 
 
 def _reversed(link):

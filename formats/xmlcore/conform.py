@@ -162,7 +162,7 @@ class _Attempt:
         return shown, _filled(changed=changed, hidden=self._hide(annotations, hidden, owner))
 
     def _those_that_fit(self, annotations: list[Annotation], parent: Parent) -> list[Annotation]:
-        """Misfits are rare, so test in blocks. All in a small block that fails get a closer look."""
+        """Misfits are rare, so test in blocks. A small block that fails gets a closer look."""
         if self.fitting.fit(annotations, parent):
             return annotations
         size = isqrt(len(annotations))
@@ -209,7 +209,7 @@ class _Attempt:
         change = self._split_features(shown, row)
         change |= self._split_spans(shown, row, rule, owner)
         shown.children, change["children"] = self._split_all(annotation.children, row, rule, shown)
-        change["supplied"] = supplied = self._supply(shown, rule)
+        change["supplied"] = supplied = self._supply(shown, row, rule)
         change = _filled(**change) | self._split_id(shown, row, rule)
         is_whole = supplied is not None and not (
             rule and self.fitting.strict and not self.fitting.has_enough(shown, rule)
@@ -233,7 +233,7 @@ class _Attempt:
         self, extension: Annotation, parent: Parent | None, owner: Annotation | None
     ) -> bool:
         container, tag = extension.features.get(CONTAINER), extension.get(TAG)
-        if owner is not None:
+        if owner is not None and parent is not None:
             return container is None and self.fitting.extension_fits(extension, parent)
         if container is None or container == FEATURES:
             is_free = tag not in (IN_FEATURES if container else ROOT_TAGS)
@@ -297,9 +297,11 @@ class _Attempt:
         features = _without(span.features, part.features)
         return part, _filled(features=features, targets=targets, marks=_filled(**marks))
 
-    def _supply(self, shown: Annotation, rule: dtd.Rule | None) -> Features | None:
+    def _supply(self, shown: Annotation, row: Element, rule: dtd.Rule | None) -> Features | None:
         """Add the required attributes that are missing. None means that one cannot be had."""
         supplied = {}
+        if row.text_feature and row.text_feature not in shown:
+            shown[row.text_feature] = supplied[row.text_feature] = ""
         for name in sorted(rule.required - shown.features.keys()) if rule else ():
             value = dtd.default(shown, name, self.fitting.kind_of)
             if value is not None:

@@ -5,7 +5,7 @@ from itertools import chain
 from typing import cast
 
 from nafconv.inventory import KINDS
-from nafconv.model import Annotation, Features, Link, Span
+from nafconv.model import Annotation, Link, Span, walk
 from nafconv.names import is_name
 from nafconv.parking.characters import FORBIDDEN
 
@@ -67,6 +67,8 @@ class Fitting:
         if self.masking or not all(self.allows(row, name) for name in annotation.features):
             return False
         if annotation.id is not None and row.id_attribute is None:
+            return False
+        if row.text_feature and row.text_feature not in annotation:
             return False
         if rule is not None:
             has_id = annotation.id is not None or not rule.needs_id
@@ -135,29 +137,26 @@ class Fitting:
             return name in _TARGET_ATTRIBUTES and self.is_writable(value)
         return is_attribute(name) and name != "id" and self.is_writable(value)
 
-    def extension_fits(self, extension: Annotation, parent: Parent | None) -> bool:
+    def extension_fits(self, extension: Annotation, parent: Parent) -> bool:
         """Whether an unknown element can be written here, and would be read back as it is."""
-        tag = extension.get(TAG)
-        if self.strict or (parent is not None and _means_something(tag, parent)):
+        if self.strict or "#tail" in extension or _means_something(extension.get(TAG), parent):
             return False
-        features = {k: v for k, v in extension.features.items() if parent is None or k != "#tail"}
-        return (
-            is_attribute(tag)
-            and features == extension.features
-            and self._plain_features(features)
-            and extension.kind == "extension"
-            and (extension.id, extension.spans) == (None, [])
-            and all(
-                CONTAINER not in child and self.extension_fits(child, None)
-                for child in extension.children
-            )
-        )
+        inner = list(walk(extension.children))
+        is_plain = all(map(self._is_plain_element, [extension, *inner]))
+        return is_plain and not any(CONTAINER in each for each in inner)
 
-    def _plain_features(self, features: Features) -> bool:
+    def _is_plain_element(self, extension: Annotation) -> bool:
+        if extension.kind != "extension" or extension.id or extension.spans:
+            return False
+        texts = [extension.features.get("#text")]
+        texts += [child.features.get("#tail") for child in extension.children]
+        looks_like_indentation = extension.children and "".join(filter(None, texts)).isspace()
+        if "" in texts or looks_like_indentation or not is_attribute(extension.get(TAG)):
+            return False
         return all(
             (name in (TAG, CONTAINER, "#text", "#tail") or is_attribute(name))
             and self.is_writable(value)
-            for name, value in features.items()
+            for name, value in extension.features.items()
         )
 
 

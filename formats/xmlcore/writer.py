@@ -252,7 +252,7 @@ class Writer:
 
 
 def _attributes_by_container(features: Features) -> dict[str | None, Features]:
-    """A feature of the document is an attribute of the root, or, as `markables@source`, a layer's."""
+    """A document's feature is an attribute of the root or, as in `markables@source`, a layer's."""
     by_container: dict[str | None, Features] = {}
     for name, value in features.items():
         tag, at, attribute = name.partition("@")

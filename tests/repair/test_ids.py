@@ -3,7 +3,8 @@ from tests.support import load, naf, span, tokens_and_terms
 
 def test_trees_that_count_from_zero_again_keep_their_own_edges():
     trees = "".join(
-        f'<tree><nt id="n" label="{label}"/><t id="x">{span(term)}</t><edge from="x" to="n"/></tree>'
+        f'<tree><nt id="n" label="{label}"/><t id="x">{span(term)}</t>'
+        '<edge from="x" to="n"/></tree>'
         for label, term in (("NP", "t1"), ("VP", "t2"))
     )
     document = load(naf(f"{tokens_and_terms('we/O go/V')}<constituency>{trees}</constituency>"))
