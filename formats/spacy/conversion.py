@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from typing import TYPE_CHECKING
 
 from nafconv.model import Document, flatten
@@ -14,6 +15,7 @@ from nafconv.report import Code, Report
 
 from . import objects, provenance
 from .groups import CHUNKS
+from .hints import has_hints
 from .objects import PARKED_KEY, PIPELINE_KEY
 from .outline import outline_of
 from .parking import park
@@ -70,7 +72,7 @@ def unrepaired(doc: "Doc", report: Report, nlp: "Language | None" = None) -> Doc
     visible = Visible(table, language)
     document = visible.whole(report) if parked is None else restore(visible, parked, report)
     if pipeline is not None:
-        provenance.stamp(document, pipeline)
+        provenance.stamp(document, pipeline, is_new=parked is None)
     return document
 
 
@@ -78,41 +80,49 @@ def to_doc(document: Document, vocab: "Vocab | None" = None, report: Report | No
     """A spaCy Doc with the document's text, from which `from_doc` gives the document back.
 
     `vocab` is that of the pipeline that will work on it, by default a blank one of the document's
-    language. What is parked, derived or dropped is added to `report`, or else to `document.report`.
+    language. What is parked, derived or dropped is added to `report`. Without one, a warning names
+    what was dropped.
     """
     objects.require_spacy()
-    report = document.report if report is None else report
+    changes = Report() if report is None else report
+    vocab = objects.blank_vocab(document.language) if vocab is None else vocab
     with working_on(document.name):
-        document = _prepared(document, report)
-        projection = Projection(document)
-        spans, table = ShownSpans(projection), projection.table
+        doc = _doc(_prepared(document, changes), vocab, changes)
+    if report is None and changes.count("dropped"):
+        lost = (str(entry) for entry in changes if entry.kind == "dropped")
+        warnings.warn("; ".join(lost), stacklevel=2)
+    return doc
+
+
+def _doc(document: Document, vocab: "Vocab", report: Report) -> "Doc":
+    projection = Projection(document)
+    spans, table = ShownSpans(projection), projection.table
+    table.pieces = spans.pieces()
+    doc = _with_words(projection, vocab)
+    chunks = []
+    if spans.may_be_noun_chunks:
+        chunks = objects.noun_chunks(doc, table, document.language)
+        chunks = chunks if spans.leave_to(chunks) else []
         table.pieces = spans.pieces()
-        doc = _with_words(
-            projection, objects.blank_vocab(document.language) if vocab is None else vocab
-        )
-        chunks = []
-        if spans.may_be_noun_chunks:
-            chunks = objects.noun_chunks(doc, table, document.language)
-            chunks = chunks if spans.leave_to(chunks) else []
-            table.pieces = spans.pieces()
-        objects.add_spans(doc, table)
-        # Parking compares with the real Doc, so nothing that spaCy normalises can get lost.
-        shown = objects.snapshot(doc, Report())
-        shown.pieces += chunks
-        parked = park(projection, spans, Visible(shown, document.language), report)
-        doc.user_data.pop(PIPELINE_KEY, None)
-        doc.user_data[PARKED_KEY] = parked | ({"noun_chunks": True} if chunks else {})
+    objects.add_spans(doc, table)
+    # Parking compares with the real Doc, so nothing that spaCy normalises can get lost.
+    shown = objects.snapshot(doc, Report())
+    shown.pieces += chunks
+    parked = park(projection, spans, Visible(shown, document.language), report)
+    doc.user_data.pop(PIPELINE_KEY, None)
+    doc.user_data[PARKED_KEY] = parked | ({"noun_chunks": True} if chunks else {})
     return doc
 
 
 def _with_words(projection: Projection, vocab: "Vocab") -> "Doc":
     """Hints about heads and sentences hold only while they agree with the document."""
-    for structure in (True, False):
-        projection.fill_columns(structure=structure)
+    if any(map(has_hints, projection.holders.values())):
+        projection.fill_columns(structure=True)
         doc = objects.make_doc(projection.table, vocab)
-        if not structure or projection.agrees_with(outline_of(objects.snapshot(doc, Report()))):
-            break
-    return doc
+        if projection.agrees_with(outline_of(objects.snapshot(doc, Report()))):
+            return doc
+    projection.fill_columns(structure=False)
+    return objects.make_doc(projection.table, vocab)
 
 
 def _prepared(document: Document, report: Report) -> Document:

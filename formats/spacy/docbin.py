@@ -46,7 +46,7 @@ def read_all(source: Source, report: Report) -> Iterator[Document]:
 
 
 def _docs(data: bytes) -> Iterator["Doc"]:
-    import srsly
+    import srsly  # type: ignore[import-untyped]
     from spacy.tokens import DocBin
     from spacy.vocab import Vocab
 
@@ -55,10 +55,11 @@ def _docs(data: bytes) -> Iterator["Doc"]:
         raise ValueError("it has no table of tokens")
     if not stored["lengths"]:
         return
+    lengths, row_size = memoryview(stored["lengths"]).cast("i"), 8 * len(stored["attrs"])
+    if min(lengths) < 0 or sum(lengths) * row_size != len(stored["tokens"]):
+        raise ValueError("its lengths do not add up to its tokens")
     # DocBin would inflate without a limit, so it gets what has been through ours.
     docbin = DocBin().from_bytes(zlib.compress(data, 0))
-    if sum(tokens.nbytes for tokens in docbin.tokens) != len(stored["tokens"]):
-        raise ValueError("its lengths do not add up to its tokens")
     del data, stored
     yield from docbin.get_docs(Vocab())
 

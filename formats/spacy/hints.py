@@ -41,6 +41,10 @@ def is_morph(value: str) -> bool:
     return _MORPH.fullmatch(value) is not None
 
 
+def has_hints(features: Features) -> bool:
+    return _VALUES in features or _FILLERS in features
+
+
 def _dump(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 

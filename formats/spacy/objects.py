@@ -135,25 +135,34 @@ def _take_entities(table: Table, labels: list[str], kb_ids: list[str], ids: list
 
 
 def _take_groups(doc: "Doc", table: Table, report: Report) -> None:
-    import srsly
-
     strings, described = doc.vocab.strings, {}
+    keys = [str(key) for key, group in doc.spans.items() for _ in range(len(group))]
+    for key, data in zip(keys, _stored_spans(doc) if keys else (), strict=True):
+        id, kb_id, label, _, _, start, end = _STORED_SPAN.unpack(data)
+        texts = [strings[n] if n in strings else str(n or "") for n in (label, kb_id, id)]
+        if 0 <= start <= max(start, end) <= len(table.text):
+            table.pieces.append(Piece(key, start, max(start, end), *texts))
+        else:
+            report.add(SPAN_OUTSIDE_DOC, "markable", detail=f"{start} to {end} in {key}")
     for key, group in doc.spans.items():
-        stored = group.copy()
-        stored.attrs = {}
-        # Retokenising leaves a group's token numbers stale. Only its bytes give the characters.
-        for data in srsly.msgpack_loads(stored.to_bytes())["spans"]:
-            id, kb_id, label, _, _, start, end = _STORED_SPAN.unpack(data)
-            texts = [strings[n] if n in strings else str(n or "") for n in (label, kb_id, id)]
-            if 0 <= start <= max(start, end) <= len(table.text):
-                table.pieces.append(Piece(str(key), start, max(start, end), *texts))
-            else:
-                report.add(SPAN_OUTSIDE_DOC, "markable", detail=f"{start} to {end} in {key}")
-        attrs = group.attrs if _fits_json(group.attrs, GROUPS, key, report) else {}
+        # The span categorizer leaves its scores here as an array.
+        attrs = {name: v.tolist() if hasattr(v, "tolist") else v for name, v in group.attrs.items()}
+        attrs = attrs if _fits_json(attrs, GROUPS, key, report) else {}
         if attrs or group.name != key or not len(group):
             described[str(key)] = {"name": str(group.name), "attrs": attrs}
     if described:
         table.features[GROUPS] = json.dumps(described, sort_keys=True)
+
+
+def _stored_spans(doc: "Doc") -> list[bytes]:
+    """Retokenising leaves a group's token numbers stale. Only its bytes give the characters."""
+    import srsly  # type: ignore[import-untyped]
+    from spacy.tokens import SpanGroup
+
+    together = SpanGroup(doc)
+    for group in doc.spans.values():
+        together.extend(group)
+    return list(srsly.msgpack_loads(together.to_bytes())["spans"])
 
 
 def _fits_json(value: object, feature: str, name: object, report: Report) -> bool:
@@ -175,7 +184,7 @@ def _tuples(value: Any) -> Any:
 
 def noun_chunks(doc: "Doc", table: Table, language: str | None) -> list[Piece]:
     """By the rules of `language`, whatever vocabulary the Doc was loaded with."""
-    rules = doc.noun_chunks_iterator if language == doc.lang_ else None
+    rules = doc.vocab.get_noun_chunks if language == doc.lang_ else None
     if rules is None and (known := language_class(language)):
         rules = known.Defaults.syntax_iterators.get("noun_chunks")
     if rules is None or not any(table.columns["dep"]):
@@ -206,7 +215,8 @@ def make_doc(table: Table, vocab: "Vocab") -> "Doc":
         arrays[attribute] = numpy.array(list(numbers), dtype="uint64")
     for name, attribute in _NUMBERS.items():
         arrays[attribute] = numpy.array(table.columns[name], dtype="int64").astype("uint64")
-    return doc.from_array(list(arrays), numpy.stack(list(arrays.values()), axis=1))
+    matrix: Any = numpy.stack(list(arrays.values()), axis=1)
+    return doc.from_array(list(arrays), matrix)
 
 
 def add_spans(doc: "Doc", table: Table) -> None:
@@ -226,7 +236,9 @@ def add_spans(doc: "Doc", table: Table) -> None:
         doc.spans[key] = spans
     for key, about in _stored(table, GROUPS, dict).items():
         if isinstance(about, dict) and isinstance(about.get("attrs"), dict):
-            group = doc.spans.setdefault(key, [])
+            if key not in doc.spans:
+                doc.spans[key] = []
+            group = doc.spans[key]
             group.name, group.attrs = str(about.get("name", key)), about["attrs"]
     doc.cats = dict(table.cats)
     for item in _stored(table, USER_DATA, list):

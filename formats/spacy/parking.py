@@ -5,13 +5,14 @@ characters, and lacks what can be read there.
 """
 
 from nafconv.inventory import KINDS, LAYERS, is_hint
-from nafconv.model import Annotation, Document, Features, Link, Span, walk
+from nafconv.model import Annotation, Document, Link, Span, walk
 from nafconv.parking.codec import PARKING_VERSION, Json, encode_annotation, encode_span
 from nafconv.report import Code, Report
 
 from . import groups, records
+from .numbering import park_numbering, unnumbered
 from .projection import Projection
-from .records import NUMBERING, checksum, filled
+from .records import checksum, filled
 from .spans import ShownSpans
 from .table import Piece
 from .visible import Visible
@@ -90,8 +91,7 @@ class _Parking:
         layers = self.layers(list(LAYERS))
         return {
             "layers": {"tokens": [], **layers},
-            "numbering": filled(**{name: _runs(self.document, name) for name in NUMBERING}),
-            "sentences": records.sentences_checksum(self.table, self.visible.outline.openers),
+            **park_numbering(self.document.layers.get("tokens", []), self.visible),
             "supplied": self._supplied(),
         }
 
@@ -121,8 +121,8 @@ class _Parking:
     def _hidden(self, annotation: Annotation) -> Json:
         self.report.add(PARKED_IN_DOC, annotation.kind, annotation.id, annotation.line)
         record = encode_annotation(annotation.deep_copy())
-        for name in NUMBERING if annotation.kind == "token" else ():
-            record.get("features", {}).pop(name, None)
+        if annotation.kind == "token":
+            record["features"] = unnumbered(annotation.features)
         if isinstance(annotation, Link) and annotation.kind == "dependency":
             word = self.projection.view.first_words.get(annotation.target)
             if word and word.term in self.term_places:
@@ -140,7 +140,7 @@ class _Parking:
             return None
         form = self.table.text[token.start : token.end]
         shown = {**self.visible.tokens[self.ranks[parts[-1]]].features, "form": form}
-        record = records.park_features(_unnumbered(token.features), _unnumbered(shown))
+        record = records.park_features(unnumbered(token.features), unnumbered(shown))
         return {"shown": [*map(self.table.key, parts)], **record}
 
     def _term(self, term: Annotation) -> Json | None:
@@ -234,17 +234,3 @@ class _Parking:
             if added:
                 self.report.add(code, detail=f"characters {next(iter(added))}", count=len(added))
         return filled(tokens=tokens, terms=terms, heads=heads)
-
-
-def _unnumbered(features: Features) -> Features:
-    return {name: value for name, value in features.items() if name not in NUMBERING}
-
-
-def _runs(document: Document, feature: str) -> list[list[object]]:
-    """The position of each token at which a feature changes, with its new value."""
-    runs: list[list[object]] = []
-    previous = None
-    for position, token in enumerate(document.layers.get("tokens", ())):
-        if (value := token.features.get(feature)) != previous:
-            runs.append([position, previous := value])
-    return runs

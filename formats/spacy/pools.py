@@ -1,13 +1,14 @@
-"""The parts of a Doc, for parked records to claim. What none claims was added to the Doc."""
+"""The words of a Doc, for parked records to claim, and the records that find theirs gone."""
 
-from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from nafconv.model import Annotation, Index, Span
+from nafconv.model import Annotation, Features, Index, Span, walk
 from nafconv.parking.codec import Json, expect, expect_list
+from nafconv.parking.patches import STALE_PARKED_DATA
+from nafconv.report import Report
 
 from . import records
-from .table import Piece
+from .numbering import unnumbered
 from .visible import Visible
 
 
@@ -51,12 +52,17 @@ class Words:
         self.terms[rank] = term.id = self._ids.new_id("t")
         return term.id
 
-    def settle(self, wide: dict[str, Annotation], reheaded: set[int]) -> Iterator[Annotation]:
+    def settle(
+        self, wide: dict[str, Annotation], reheaded: set[int], edges: set[int]
+    ) -> Iterator[Annotation]:
         """Take in the words that are new or edited. Yields each wide term that thus lost a token.
 
-        `wide` has the terms with spans of their own, by id.
+        `wide` has the terms with spans of their own, by id. One that a new span starts or ends
+        in, before a word in `edges`, falls apart.
         """
         has_terms = bool(self.terms)
+        at_edges = (self._supplied_terms.get(self.keys[rank]) for rank in edges)
+        broken = {str(supplied[1]) for supplied in at_edges if supplied}
         for rank, key in enumerate(self.keys):
             if key not in self._supplied_tokens:
                 self.token_at(rank)
@@ -69,7 +75,8 @@ class Words:
                 continue
             expected, part_of = self._supplied_terms[key]
             whole = wide.get(part_of) if isinstance(part_of, str) else None
-            if expected != records.term_checksum(term) or rank in reheaded:
+            is_edited = expected != records.term_checksum(term) or rank in reheaded
+            if is_edited or (whole is not None and part_of in broken):
                 self.add_term(rank)
                 if whole is not None:
                     for span in whole.spans:
@@ -79,26 +86,23 @@ class Words:
                 self.terms[rank] = part_of
 
 
-class Pieces:
-    """The spans of a Doc. `wanted` has the key and checksum of each that was there at first."""
+class Losses:
+    """What edits to the Doc have cost. Only the loss of parked content is reported."""
 
-    def __init__(self, pieces: list[Piece], wanted: Iterable[tuple[str, int]]) -> None:
-        self._free = dict(enumerate(pieces))
-        self._unchanged: dict[tuple[str, int], deque[int]] = defaultdict(deque)
-        self._changed: dict[str, deque[int]] = defaultdict(deque)
-        counts = Counter(wanted)
-        for place, piece in enumerate(pieces):
-            name = records.piece_key(piece), records.piece_checksum(piece)
-            counts[name] -= 1
-            (self._unchanged[name] if counts[name] >= 0 else self._changed[name[0]]).append(place)
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.gone: dict[str, range] = {}
+        """The ids that have left, each with the ranks of the words that took its characters."""
 
-    def find(self, key: str, checksum: int) -> tuple[int, Piece] | None:
-        """The span as it was, or else one in its place with another label or `kb_id`."""
-        places = self._unchanged.get((key, checksum)) or self._changed.get(key)
-        return (place := places.popleft(), self._free[place]) if places else None
+    def drop(self, annotation: Annotation, ranks: range = range(0)) -> bool:
+        """Returns False, for a filter."""
+        marked = any(span.marks or span.features for span in annotation.spans)
+        if records.has_content(unnumbered(annotation.features)) or annotation.children or marked:
+            self.report.add(STALE_PARKED_DATA, annotation.kind, annotation.id)
+        self.gone |= {each.id: ranks for each in walk([annotation]) if each.id}
+        return False
 
-    def take(self, place: int) -> None:
-        del self._free[place]
-
-    def unclaimed(self) -> list[Piece]:
-        return list(self._free.values())
+    def update(self, annotation: Annotation, restored: tuple[Features, list[str]]) -> None:
+        annotation.features, beaten = restored
+        for name in beaten:
+            self.report.add(STALE_PARKED_DATA, f"{annotation.kind}.{name}", annotation.id)

@@ -44,10 +44,9 @@ def language_in(pipeline: object) -> str | None:
     return None if pipeline is None else decode_features(pipeline).get("language") or None
 
 
-def stamp(document: Document, pipeline: object) -> None:
-    """Add a processor for each layer. Where a header came with the Doc, only if it could have."""
+def stamp(document: Document, pipeline: object, *, is_new: bool) -> None:
+    """Add a processor for each layer; of a Doc made by `to_doc`, for those the pipeline sets."""
     about = decode_features(pipeline)
-    is_new = not document.layers.get("header")
     assigned = about.get("assigns", "").split()
     is_tagged = not {"token.tag", "token.pos", "token.lemma", "token.morph"}.isdisjoint(assigned)
     for layer, (name, attribute) in _LAYERS.items():

@@ -12,9 +12,6 @@ from nafconv.tagsets import LETTER_OF_UPOS, OPEN_CLASSES
 
 from .table import Piece, Table
 
-NUMBERING = ("sent", "para", "page")
-"""Features of tokens that are parked as runs."""
-
 _UD = ("upos", "xpos", "feats")
 _NATIVE = ("pos", "morphofeat")
 
@@ -29,10 +26,6 @@ def term_checksum(term: Annotation) -> int:
 
 def head_checksum(table: Table, head: int | None, label: str) -> int:
     return 0 if head is None else checksum(table.key(head), label)
-
-
-def sentences_checksum(table: Table, openers: list[int]) -> int:
-    return checksum(*(table.starts[index] for index in openers))
 
 
 def piece_key(piece: Piece) -> str:

@@ -40,9 +40,10 @@ _ANY_LANGUAGE = ("", "xx", "und", "mul")
 
 
 def load(name: str, model: str | None, lang: str | None, report: Report) -> Engine:
-    loader = getattr(registry.by_name(name).load(), "load_engine", None)
+    row = registry.BUILT_IN.get(name) or registry.all_formats().get(name)
+    loader = getattr(row.load(), "load_engine", None) if row else None
     if loader is None:
-        raise UsageError(BAD_OPTION, f"{name} is a format, but no engine such as spacy or stanza")
+        raise UsageError(BAD_OPTION, f"there is no engine {name!r}; choose spacy or stanza")
     engine: Engine = loader(model, lang, report)
     return engine
 

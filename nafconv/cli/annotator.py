@@ -113,7 +113,7 @@ class Annotator:
             documents = documents_in(source, choose_reader(source, name, report), {}, report)
             several, documents = peek(documents, source.name)
             for number, document in enumerate(documents, 1):
-                document.language = self._lang or document.language
+                document.language = document.language or self._lang
                 place = stem(item.relative) + (f"/{number}" if several else "")
                 yield _Text(item.name, place), document
         except UsageError:
