@@ -6,6 +6,7 @@ from nafconv.model import Document
 from nafconv.words import Sentence
 
 from .habits import lacks, restore_habits
+from .layout import sentence_text
 from .library import import_stanza
 from .payload import Chain, Entry, Node, Payload
 
@@ -24,9 +25,8 @@ def assemble(payload: Payload, sentences: list[Sentence], document: Document) ->
         _order_empty_words(sentence)
         if place in payload.trees:
             _set_tree(sentence, payload.trees[place])
-        if "text" not in lacking or (sentence.text is None and "start_char" not in lacking):
-            own = sentences[place].tokens
-            sentence.text = document.text[own[0].start : own[-1].end]
+        if not lacking:
+            sentence.text = sentence_text(document.text, sentences[place])
     restore_habits(doc, document, [token for each in sentences for token in each.tokens])
     # Entities take their text from the document's, if their tokens have offsets.
     doc.text = None if "start_char" in lacking else payload.text
@@ -38,9 +38,11 @@ def assemble(payload: Payload, sentences: list[Sentence], document: Document) ->
 
 
 def _add_morphemes(sentence: Any, entries: list[Entry]) -> None:
-    for entry in entries:
-        if "morphemes" in entry and isinstance(id := entry["id"], tuple) and len(id) == 1:
-            sentence.words[id[0] - 1].morphemes = entry["morphemes"]
+    found = {entry["id"]: entry["morphemes"] for entry in entries if "morphemes" in entry}
+    for word in sentence.all_words if found else ():
+        # Stanza has made each entry's id a tuple.
+        if (id := word.id if isinstance(word.id, tuple) else (word.id,)) in found:
+            word.morphemes = found[id]
 
 
 def _order_empty_words(sentence: Any) -> None:

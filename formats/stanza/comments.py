@@ -64,19 +64,16 @@ def read_comments(
     others: list[str] = []
     held: set[str] = set()
     last = {key_of(line): number for number, line in enumerate(lines)}
+    has_text = "text" in last and value_of(lines[last["text"]]) in (text, _single_spaced(text))
     for number, line in enumerate(lines):
         key, value = key_of(line), value_of(line)
-        start = line.removesuffix(value)
+        start = _start(key) if line == _start(key).strip() else line.removesuffix(value)
         if key == "text" and value == text != _single_spaced(text):
             start += _AS_IN_TEXT
-        fits = (
-            key in taken
-            or (key == "text" and value in (text, _single_spaced(text)))
-            or (key == "sent_id" and value)
-        )
+        fits = key in taken or (key == "text" and has_text) or (key == "sent_id" and value)
         if fits and last[key] == number:
             # Stanza numbers the sentences that have no id, in a line after their text.
-            if key == "sent_id" and (value != str(place) or last.get("text", -1) > number):
+            if key == "sent_id" and (value != str(place) or (has_text and last["text"] > number)):
                 sentence.id = value
             held.add(key)
             order.append(start)
@@ -120,6 +117,10 @@ def write_comments(
     order = sentence.features[_ORDER].split("|") if _ORDER in sentence.features else usual
     if "text" not in map(key_of, order):
         own.pop("text", None)
+    if id == str(place) and "text" not in own:
+        report.add(
+            COMMENT_CHANGED, "sentence", detail=f"{id} will read back as Stanza's own number"
+        )
     lines, rest = [], iter(others)
     for start in (*order, *usual):
         key = key_of(start)

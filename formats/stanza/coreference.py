@@ -132,7 +132,7 @@ def _mentions(
             continue
         if words != covered or span.marks or span.features not in ({}, _PRIMARY):
             report.add(MENTION_REDUCED, "coreference.span", chain.id, chain.line)
-        check_span(chain, span, words, report)
+        check_span(view, chain, span, words, report)
         yield span, words
 
 

@@ -1,14 +1,16 @@
 """Stanza as an engine for `nafconv annotate`. It never downloads anything."""
 
+import hashlib
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import redirect_stdout
+from pathlib import Path
 from typing import Any
 
 from nafconv import clock
 from nafconv.annotating import ENGINE_FAILED, Engine
 from nafconv.errors import NafconvError
-from nafconv.model import Document
+from nafconv.model import Annotation, Document, Features
 from nafconv.report import Report
 
 from .library import import_stanza
@@ -69,13 +71,14 @@ class _StanzaEngine:
     def __init__(self, pipeline: Any, resources: Resources) -> None:
         self.language = resources.language
         self._pipeline = pipeline
+        self._processors = _describe_processors(pipeline, resources.language)
 
     def annotate(self, texts: Iterable[str]) -> Iterator[Document]:
         for batch in self._batches(texts):
             for doc in self._run(batch):
                 doc.reindex_sentences(0)
                 document = from_document(doc, language=self.language)
-                self._add_processors(document)
+                document.layers["header"] = self._header()
                 yield document
 
     def _batches(self, texts: Iterable[str]) -> Iterator[list[str]]:
@@ -104,22 +107,40 @@ class _StanzaEngine:
         except Exception as error:
             raise NafconvError(ENGINE_FAILED, f"Stanza failed ({_reason(error)})") from error
 
-    def _add_processors(self, document: Document) -> None:
-        stanza, now = import_stanza(), clock.timestamp()
-        steps = [(_LAYERS[name], name, specs) for name, specs in self._steps()]
-        if not any(layer == "terms" for layer, _, _ in steps):
-            steps += [("terms", name, specs) for layer, name, specs in steps if layer == "text"]
-        provenances = {}
-        for layer, name, specs in steps:
-            if layer not in provenances:
-                provenances[layer] = document.add("provenance", layer=layer)
-            model = "+".join(f"{self.language}_{spec.package}" for spec in specs)
-            features = {
-                "name": f"stanza-{name}-{model}",
-                "version": f"{stanza.__version__}-{stanza.__resources_version__}",
-                "timestamp": now,
-            }
-            document.add("processor", parent=provenances[layer], features=features)
+    def _header(self) -> list[Annotation]:
+        now = clock.timestamp()
+        return [
+            Annotation(
+                "provenance",
+                features={"layer": layer},
+                children=[
+                    Annotation("processor", None, {**each, "timestamp": now}) for each in own
+                ],
+            )
+            for layer, own in self._processors.items()
+        ]
 
-    def _steps(self) -> Iterator[tuple[str, Any]]:
-        return ((name, specs) for name, specs in self._pipeline.load_list if name in _LAYERS)
+
+def _describe_processors(pipeline: Any, language: str) -> dict[str, list[Features]]:
+    """By layer, the name and version of each processor that works on it."""
+    engine = f"stanza-{import_stanza().__version__}"
+    layers: dict[str, list[Features]] = {}
+    for name, specs in pipeline.load_list:
+        models = {f"{language}_{spec.package}": spec.package for spec in specs}
+        folder = Path(pipeline.dir, language, name)
+        versions = (each + _checksum(folder / f"{package}.pt") for each, package in models.items())
+        about = {"name": f"stanza-{name}-{'+'.join(models)}"}
+        about["version"] = " ".join([engine, *versions])
+        if name in _LAYERS:
+            layers.setdefault(_LAYERS[name], []).append(about)
+    layers.setdefault("terms", layers.get("text", []))
+    return layers
+
+
+def _checksum(model: Path) -> str:
+    """Models have no version, but Stanza's index knows each by its MD5 sum."""
+    if not model.is_file():
+        return ""
+    with model.open("rb") as file:
+        digest = hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False))
+    return f"-{digest.hexdigest()[:8]}"

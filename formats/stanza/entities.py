@@ -174,5 +174,5 @@ def _names(view: WordView, report: Report) -> Iterator[Name]:
         tagged.update(tokens)
         if sum(len(token.words) for token in tokens) > len(words):
             report.add(ENTITY_RESHAPED, "entity", entity.id, entity.line, entity.get("type"))
-        check_span(entity, span, words, report)
+        check_span(view, entity, span, words, report)
         yield Name(words[0].sentence, first, last, entity.get("type"))

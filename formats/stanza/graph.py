@@ -10,6 +10,7 @@ from nafconv.words.rows import BARE_DEPREL, BARE_HEAD, RAW_DEPS, is_root
 
 from .hints import note, recall
 from .payload import is_number
+from .spans import SPAN_RESPELT
 
 HEAD_IN_DEPS = Code(
     "stanza-head-in-deps",
@@ -109,6 +110,8 @@ def _split_terms(view: WordView, report: Report) -> None:
                 word.head, word.deprel = None, ""
             else:
                 report.add(TERM_SPLIT, "dependency", word.term.id, word.term.line)
+    if split:
+        _unsettle_neighbours(view, split, report)
     for layer in ("dependencies", "enhanced_dependencies", "empty_nodes") if split else ():
         for each in view.document.layers.get(layer, ()):
             ends = getattr(each, "source", ""), getattr(each, "target", ""), each.get("after")
@@ -116,11 +119,21 @@ def _split_terms(view: WordView, report: Report) -> None:
                 report.add(TERM_SPLIT, each.kind, each.id, each.line)
 
 
+def _unsettle_neighbours(view: WordView, split: set[str | None], report: Report) -> None:
+    """The parts of a split term will be new words among those that share their tokens."""
+    for token in (token for sentence in view.sentences for token in sentence.tokens):
+        ids = [word.term.id or "" for word in token.words if word.term]
+        if len(ids) > 1 and not split.isdisjoint(ids):
+            view.unsettled.update(ids)
+            report.add(SPAN_RESPELT, "term", ids[0], count=len(ids))
+    split |= view.unsettled
+
+
 def _report_roots(view: WordView, report: Report) -> None:
     """Report the marks that reading adds or removes, where it cannot tell a root by its links."""
     is_parsed = any(word.head for word in view.words())
     for sentence in view.sentences:
-        heads = {word.head for word in sentence.words}
+        heads = {word.head for word in sentence.words if word.deprel.lower() != "root"}
         for number, word in enumerate(sentence.words, 1):
             guess = is_root(number in heads, len(sentence.words), is_parsed)
             marks = {

@@ -15,6 +15,8 @@ _LACKS = "~stanza.lacks"
 """On a document that had no `text`, or no `offsets` either."""
 _BLANK_MISC = "~stanza.blank_misc"
 """On a document whose words had `""` rather than None as `misc`: `all`, or the `spaced` ones."""
+_SOUGHT = "~stanza.coref"
+"""On a document where coreference was sought, and none was found."""
 _SPACES = "~stanza.spaces"
 """On a token whose `spaces_before` and `spaces_after` were not those of the text."""
 
@@ -24,6 +26,8 @@ def note_habits(doc: Any, document: Document) -> None:
     has_offsets = any(token.start_char is not None for token in tokens)
     if doc.text is None:
         document.features[_LACKS] = "text" if has_offsets else "offsets"
+    if not doc.coref and any(word.coref_chains is not None for word in doc.iter_words()):
+        document.features[_SOUGHT] = "yes"
     miscs = {word.misc for word in doc.iter_words()}
     if "" in miscs:
         document.features[_BLANK_MISC] = "spaced" if None in miscs else "all"
@@ -48,6 +52,8 @@ def lacks(document: Document) -> tuple[str, ...]:
 
 def restore_habits(doc: Any, document: Document, tokens: list[Token]) -> None:
     """`tokens` are those of the word view that `doc` was made from."""
+    if _SOUGHT in document.features:
+        doc.coref = []
     blank = document.features.get(_BLANK_MISC)
     for token, own in zip(doc.iter_tokens(), tokens, strict=True):
         assert own.annotation is not None

@@ -82,9 +82,14 @@ def _spaced(sentences: list[Parsed]) -> Iterator[tuple[Token, Entry, str, str]]:
     for parsed in sentences:
         for token in parsed.sentence.tokens:
             entry = parsed.entries[token]
-            first, last = parsed.entries[token.words[0]], parsed.entries[token.words[-1]]
-            before = first.get("spaces_before", entry.get("spaces_before", ""))
-            yield token, entry, before, last.get("spaces_after", entry.get("spaces_after", " "))
+            first, last = (entry | parsed.entries[token.words[end]] for end in (0, -1))
+            yield token, entry, first.get("spaces_before", ""), last.get("spaces_after", " ")
+
+
+def sentence_text(text: str, sentence: Sentence) -> str:
+    """The text that it covers; or its forms, if its tokens are not in the text."""
+    covered = text[sentence.tokens[0].start : sentence.tokens[-1].end]
+    return covered if covered.strip() else " ".join(token.form for token in sentence.tokens)
 
 
 def after_blank_lines(text: str, sentences: list[Sentence]) -> set[Token]:
@@ -103,7 +108,8 @@ def word_regions(token: Token) -> list[Region]:
     """Where Stanza puts a token's words: nowhere, unless they spell it, as in `don't`."""
     if len(token.words) == 1:
         return [[token.start, token.end]]
-    regions, cursor = [], 0
+    regions: list[Region] = []
+    cursor = 0
     for word in token.words:
         if regions and (space := _SPACE.match(token.form, cursor)):
             cursor = space.end()

@@ -8,6 +8,7 @@ from nafconv.words.rows import BARE_DEPREL, BARE_HEAD, RAW_DEPS
 
 from .entities import MULTI_NER, ODD_TAG
 from .entries import EXTRAS
+from .spans import SPAN_RESPELT
 
 HOLDS = {
     "tokens": "partial",
@@ -60,11 +61,24 @@ def count_losses(view: WordView, report: Report) -> None:
     report_losses(view.document, _HELD, report)
     for word in view.first_words.values():
         _count_tags(word, report)
+    for sentence in view.sentences:
+        _check_sentence(sentence, report)
     for annotation in view.document.walk():
         if "" in annotation.features.values():
             for name in _HELD.get(annotation.kind, ()):
-                if annotation.features.get(name) == "":
+                if annotation.features.get(name) == "" and name != BARE_DEPREL:
                     report.add(NO_PLACE, f"{annotation.kind}.{name}", annotation.id, detail="empty")
+
+
+def _check_sentence(sentence: Sentence, report: Report) -> None:
+    """A sentence reads back with an annotation over all its tokens, if there is anything to say."""
+    if (annotation := sentence.annotation) is None:
+        return
+    is_enhanced = sentence.empty_nodes or any(word.deps for word in sentence.words)
+    says_something = is_enhanced or any(map(annotation.get, _HELD["sentence"]))
+    ids = [token.annotation.id for token in sentence.tokens if token.annotation]
+    if not says_something or [span.targets for span in annotation.spans] != [ids]:
+        report.add(SPAN_RESPELT, "sentence", annotation.id, annotation.line)
 
 
 def _count_tags(word: Word, report: Report) -> None:

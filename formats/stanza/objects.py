@@ -124,6 +124,9 @@ def to_document(document: Document, report: Report | None = None) -> "stanza.Doc
     """
     changes = Report() if report is None else report
     with working_on(document.name):
+        if not all(token.end is not None and "sent" in token for token in document.tokens):
+            document = document.copy()
+            repair(document, changes)
         doc = assemble(*write_payload(document, changes), document)
     if report is None and changes.count("dropped"):
         lost = (f"{each.count} × {each.subject}" for each in changes if each.kind == "dropped")

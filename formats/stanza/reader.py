@@ -73,7 +73,7 @@ class _Comments:
                     taken.add("constituency")
                 else:
                     report.add(TREE_UNMATCHED, "tree", detail=f"sentence {place + 1}")
-            own_text = text[first.start : sentence.tokens[-1].end]
+            own_text = layout.sentence_text(text, sentence)
             comments.read_comments(sentence, lines, place, own_text, taken)
         self.polarities = classes if sentiment.are_polarities(classes) else {}
         for place in classes.keys() - self.polarities.keys():

@@ -43,6 +43,7 @@ def classes_of(view: WordView, report: Report) -> dict[int, str]:
                 classes[place] = annotation["sentiment"]
             else:
                 report.add(NO_PLACE, "sentence.sentiment", annotation.id, annotation.line)
+                report.add(SENTIMENT_MOVED, "sentence", annotation.id, annotation.line)
     if moved := len(classes) - from_opinions if are_polarities(classes) else from_opinions:
         for subject in ("sentence", "opinion"):
             report.add(SENTIMENT_MOVED, subject, count=moved)
@@ -56,13 +57,15 @@ def _from_opinions(view: WordView, report: Report) -> dict[int, str]:
         words = view.words_of(expression)
         if (
             [child.kind for child in opinion.children] == ["opinion_expression"]
+            and len(expression.spans) == 1
             and expression.get("polarity") in _CLASSES
             and words
             and words[0].sentence not in classes
             and words == view.sentences[words[0].sentence].words
         ):
             classes[words[0].sentence] = _CLASSES[expression["polarity"]]
-            check_span(expression, expression.spans[0], words, report)
+            for owner in (opinion, expression):
+                check_span(view, owner, expression.spans[0], words, report)
         else:
             report.add(NO_PLACE, "opinion", opinion.id, opinion.line)
     return classes

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from nafconv.model import Annotation, Span
 from nafconv.report import Code, Report
-from nafconv.words import Word
+from nafconv.words import Word, WordView
 
 SPAN_RESPELT = Code(
     "stanza-span-respelt",
     "derived",
-    "a span now lists a term for each of its words, in the text's order",
+    "a span will read back as just its words, in the text's order",
     "Nothing is needed.",
 )
 
@@ -29,7 +29,13 @@ def is_run(words: list[Word]) -> bool:
     return int(words[-1].id) - int(words[0].id) + 1 == len(words)
 
 
-def check_span(owner: Annotation, span: Span, words: list[Word], report: Report) -> None:
-    """Report a span that will not read back as it is now."""
-    if span_of(words).targets != span.targets or any(not w.term or w.part_of for w in words):
+def check_span(
+    view: WordView, owner: Annotation, span: Span, words: list[Word], report: Report
+) -> None:
+    """Report a span that will not read back as it is now, and so neither will its `owner`."""
+    if (
+        span_of(words).targets != span.targets
+        or not view.unsettled.isdisjoint(span.targets)
+        or any(not word.term or word.part_of for word in words)
+    ):
         report.add(SPAN_RESPELT, owner.kind, owner.id, owner.line)

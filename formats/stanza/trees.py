@@ -132,7 +132,7 @@ class _Shape:
 
     def __init__(self, tree: Annotation, view: WordView) -> None:
         self.changes = Report()
-        self._tree = tree
+        self._tree, self._view = tree, view
         self._words = {leaf: view.words_of(leaf) for leaf in tree.children_of("terminal")}
         self._nodes = {node.id: node for node in (*tree.children_of("nonterminal"), *self._words)}
         self._edges = [edge for edge in tree.children if isinstance(edge, Link)]
@@ -145,7 +145,8 @@ class _Shape:
     def flattened(self) -> tuple[list[Node], dict[int, list[Word]]]:
         """The nodes and the words of each leaf; or nothing, if it is no tree."""
         leaves = {leaf: words for leaf, words in self._words.items() if words}
-        if len(self._parents) < len(self._edges) or not all(map(is_run, leaves.values())):
+        are_runs = all(len(leaf.spans) == 1 and is_run(words) for leaf, words in leaves.items())
+        if len(self._parents) < len(self._edges) or not are_runs:
             return [], {}
         below = self._branches(sorted(leaves, key=lambda leaf: int(leaves[leaf][0].id)))
         nodes: list[Node] = []
@@ -188,7 +189,7 @@ class _Shape:
             parent = len(nodes) - 1
         label = recall(leaf.features, _LEAF, _leaf(words), is_text)
         nodes.append(Node(label if bare(label) else "_", parent))
-        check_span(leaf, leaf.spans[0], words, self.changes)
+        check_span(self._view, leaf, leaf.spans[0], words, self.changes)
 
     def _label(self, node: Annotation) -> str:
         label = as_label(node.get("label"))
@@ -207,5 +208,6 @@ class _Shape:
         is_reordered = any(below[parent] != children for parent, children in given.items())
         if self.changes.entries or is_reordered or size != len(kept):
             # A comparison tells nodes by the leaves below them, so any of them may seem new.
-            for kind, items in (("nonterminal", self._nodes), ("tree_edge", self._edges)):
-                self.changes.add(TREE_RESHAPED, kind, line=self._tree.line, count=len(items) or 1)
+            counts = {"tree": 1, "nonterminal": len(self._nodes), "tree_edge": len(self._edges)}
+            for kind, number in counts.items():
+                self.changes.add(TREE_RESHAPED, kind, line=self._tree.line, count=number or 1)

@@ -5,7 +5,7 @@ from typing import Any
 
 from nafconv.model import Annotation, Document
 from nafconv.report import Code, Report
-from nafconv.words import MISC, Sentence, Token, Word
+from nafconv.words import MISC, Sentence, Token, Word, WordView
 
 from . import comments, layout
 from .brackets import spell_tree
@@ -39,6 +39,7 @@ def write_payload(document: Document, report: Report) -> tuple[Payload, list[Sen
     """The payload, and the sentences that it was made from."""
     view = view_of(document, report)
     count_losses(view, report)
+    _name_lone_words(view)
     empty_ids = settle_graph(view, report)
     payload = Payload(document.text, [], lang=document.language)
     payload.chains, payload.trees = chains_of(view, empty_ids, report), trees_of(view, report)
@@ -47,19 +48,27 @@ def write_payload(document: Document, report: Report) -> tuple[Payload, list[Sen
     breaks = layout.after_blank_lines(document.text, view.sentences)
     for place, sentence in enumerate(view.sentences):
         first, values = sentence.tokens[0], {}
-        if first.starts_paragraph and first not in breaks:
-            values |= {} if comments.has_break([*sentence.comments]) else {"newpar": ""}
+        is_evident = first in breaks or comments.has_break([*sentence.comments])
+        if first.starts_paragraph and not is_evident:
+            values["newpar"] = ""
         if place in payload.trees:
             values["constituency"] = spell_tree(payload.trees[place])
         if place in classes:
             values["sentiment"] = classes[place]
-        text = document.text[first.start : sentence.tokens[-1].end]
+        text = layout.sentence_text(document.text, sentence)
         payload.comments.append(comments.write_comments(sentence, place, text, values, report))
         payload.sentences.append(list(entries.of(sentence)))
         if comments.has_break(payload.comments[-1]):
             breaks.add(first)
     count_renumbering(view.sentences, breaks, report)
     return payload, view.sentences
+
+
+def _name_lone_words(view: WordView) -> None:
+    """In Stanza even the only word of a token may have a form of its own."""
+    for word in view.first_words.values():
+        if word.term is not None and word.term.get("form"):
+            word.form = word.term["form"]
 
 
 class _Entries:
@@ -94,8 +103,6 @@ class _Entries:
         text = recall(annotation.features, TEXT_AS_READ, token.form, lambda x: x and is_text(x))
         own = {"start_char": token.start, "end_char": token.end, **self._tags[token]}
         own |= {"spaces_before": before, "spaces_after": token.space_after}
-        if len(token.words) == 1 and first.term and not first.part_of:
-            first.form = first.term.get("form") or first.form
         if len(token.words) == 1 and first.form == token.form and not _has_own_fields(annotation):
             yield _present({**self._word(first), "text": text, **own, **_extras(first.term)})
             return
@@ -126,7 +133,7 @@ class _Entries:
             "head": word.head,
             "deprel": word.deprel or None,
             "deps": word.deps or None,
-            "misc": self._misc(word.term) if word.term and word.misc else None,
+            "misc": self._misc(word.term) if word.term and not word.part_of else None,
         }
 
     def _misc(self, owner: Annotation) -> str | None:

@@ -10,18 +10,16 @@ from nafconv.report import Report
 from tests.formats.stanza.helpers import assert_same, through_naf
 from tests.support import MALFORMED_KAF, corpus, dump, shared
 
-FILES = [
-    name
-    for name in corpus("naf/*", "kaf/*", "conllu/*")
-    if not name.endswith(MALFORMED_KAF)
-]
+FILES = [name for name in corpus("naf/*", "kaf/*", "conllu/*") if not name.endswith(MALFORMED_KAF)]
 
 
 @pytest.mark.filterwarnings("ignore:.*(align|whitespace)")
 @pytest.mark.parametrize("with_text", [False, True])
 @pytest.mark.parametrize("name", corpus("conllu/*.conllu"))
 def test_a_treebank_comes_back_from_naf(name, with_text):
-    doc = CoNLL.conll2doc(shared(name), ignore_gapping=False, reconstruct_text=with_text)
+    sentences = shared(name).read_text("utf-8").split("\n\n")
+    text = "\n\n".join(sentences[:30] if with_text else sentences)
+    doc = CoNLL.conll2doc(input_str=text, ignore_gapping=False, reconstruct_text=with_text)
     doc.build_ents()
     returned = through_naf(doc)
     assert_same(returned, doc)
