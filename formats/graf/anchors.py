@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container
 
-from nafconv.repair.counting import OFFSETS_RECOUNTED, _countings
+from nafconv.repair.counting import OFFSETS_RECOUNTED, countings
 from nafconv.report import Code, Report
 
 from .graph import Graph, Node, Region
@@ -30,7 +30,7 @@ REGION_PAST_TEXT = Code(
 
 _SAMPLE = 2000
 _LEAST_EVIDENCE = 3
-"""Fewer misplaced regions than this are slips, and no sign of another way of counting."""
+"""Fewer regions than this may fit another way of counting by chance."""
 
 
 def restore_line_ends(text: str, length: int | None, report: Report) -> str:
@@ -53,12 +53,12 @@ def recount(graph: Graph, text: str, report: Report) -> str:
     regions = [each for each in regions if 0 <= each.start < each.end]
     sample = regions[:: len(regions) // _SAMPLE + 1]
     as_given = _misses(sample, text, int)
-    if as_given < _LEAST_EVIDENCE:
+    if not as_given or len(sample) < _LEAST_EVIDENCE:
         return text
     ways = [
         (_misses(sample, candidate, convert), candidate, name, convert)
         for candidate in dict.fromkeys([text, text.replace("\r\n", "\n")])
-        for name, convert in [("", int), *_countings(candidate)]
+        for name, convert in [("", int), *countings(candidate)]
     ]
     fewest, fitting, name, convert = min(ways, key=lambda way: way[0])
     if fewest * 2 >= as_given or fewest * 4 > len(sample):

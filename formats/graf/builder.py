@@ -1,7 +1,6 @@
 """What the readers of all schemes share: the graph, the document, and the way between them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from functools import cached_property
 from math import inf
 
@@ -21,6 +20,8 @@ REGION_WIDENED = Code(
 )
 
 Labelled = tuple[Node, Label]
+
+_STEPS_AN_ANNOTATION = 10
 
 
 class Builder:
@@ -43,12 +44,12 @@ class Builder:
     def having(self, *roles: str) -> list[Labelled]:
         """The labels in these roles that are not taken yet, in the text's order."""
         found = (pair for role in roles for pair in self._by_role[role])
-        return self.in_text_order(pair for pair in found if not pair[1].is_taken)
+        return self.in_text_order([pair for pair in found if not pair[1].is_taken])
 
     def unsorted(self, role: str) -> list[Labelled]:
         return self._by_role[role]
 
-    def in_text_order(self, pairs: Iterable[Labelled]) -> list[Labelled]:
+    def in_text_order(self, pairs: list[Labelled]) -> list[Labelled]:
         def place(pair: Labelled) -> tuple[float, int]:
             start, end = self.extents.hull(pair[0]) or (inf, 0)
             return start, -end
@@ -70,6 +71,7 @@ class Builder:
     ) -> Annotation:
         """The annotation for a label, over what its node covers. `features` are in our names."""
         features = carried(kind, label.features) if features is None else features
+        self.extents.spend(_STEPS_AN_ANNOTATION)
         annotation = self.document.add(kind, parent=parent, features=features)
         label.is_taken = True
         self.made.setdefault(node, annotation)

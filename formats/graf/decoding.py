@@ -43,9 +43,9 @@ class _Decoder:
     def run(self) -> dict[Node, Annotation]:
         holders = {}
         for node in self.graph.nodes:
-            if label := _first(node.labels, STRUCTURE, DOCUMENT):
+            if label := _own(node, DOCUMENT):
                 self._describe(label)
-            elif label := _first(node.labels, STRUCTURE, PROXY):
+            elif label := _own(node, PROXY):
                 reserved = _take(label)[1]
                 if "edge" in reserved:
                     holders[reserved["edge"]] = node
@@ -59,7 +59,8 @@ class _Decoder:
                 if edge.id in holders:
                     self.made[holders[edge.id]] = link
         for node, annotation in self.made.items():
-            self._follow_edges(node, annotation)
+            if node.edges or len(node.labels) > 1:
+                self._follow_edges(node, annotation)
         placed = self._place()
         return {node: each for node, each in self.made.items() if each in placed}
 
@@ -107,7 +108,8 @@ class _Decoder:
 
     def _follow_edges(self, node: Node, annotation: Annotation) -> None:
         spans: dict[float, Span] = defaultdict(lambda: Span([]))
-        origins, targets = self.origins[annotation], []
+        origins = self.origins[annotation]
+        targets: list[tuple[float, float, Node, Features]] = []
         for label in node.labels:
             if (label.space, label.name) == (STRUCTURE, SPAN):
                 features, reserved = unpack(label.features)
@@ -115,17 +117,16 @@ class _Decoder:
                 origins.append(label)
         for edge in node.edges:
             child = self.made.get(edge.target)
-            if found := _first(edge.labels, STRUCTURE, TARGET):
+            if found := _own(edge, TARGET):
                 marks, reserved = unpack(found.features)
                 targets.append((_rank(reserved, "span", 1), _rank(reserved), edge.target, marks))
                 origins += [edge, found]
             elif not edge.labels and KINDS[annotation.kind].spans:
                 targets.append((1, inf, edge.target, {}))
                 origins.append(edge)
-            elif child and child not in self.parents:
-                if found := _first(edge.labels, STRUCTURE, CHILD):
-                    self.parents[child] = annotation
-                    self.origins[child] += [edge, found]
+            elif child and child not in self.parents and (found := _own(edge, CHILD)):
+                self.parents[child] = annotation
+                self.origins[child] += [edge, found]
         for number, _, target, marks in sorted(targets, key=lambda row: row[:2]):
             spans[number].targets.append(id := self._id_of(target))
             if marks:
@@ -163,9 +164,9 @@ class _Decoder:
             annotation["form"] = self.document.text[annotation.start : annotation.end]
 
 
-def _first(labels: list[Label], space: str, name: str) -> Label | None:
-    for label in labels:
-        if label.name == name and label.space == space:
+def _own(owner: Node | Edge, name: str) -> Label | None:
+    for label in owner.labels:
+        if label.name == name and label.space == STRUCTURE:
             return label
     return None
 

@@ -9,11 +9,11 @@ from nafconv.errors import NafconvError
 from nafconv.model import Document
 
 from .graph import Node
-from .schemes import role_of
+from .schemes import is_relation, role_of
 
 Bounds = tuple[int, int]
 
-_FREE_STEPS = 2_000_000
+_FREE_STEPS = 5_000_000
 _STEPS_A_CHARACTER = 20
 
 
@@ -23,6 +23,7 @@ class Extents:
     def __init__(self, text: str) -> None:
         self.text = text
         self._steps = _FREE_STEPS + _STEPS_A_CHARACTER * len(text)
+        self._known: dict[Node, list[Bounds]] = {}
 
     def of(self, node: Node, *, through_traces: bool = False) -> list[Bounds]:
         """In the text's order. A node without regions covers what its edges lead to."""
@@ -30,16 +31,29 @@ class Extents:
         pending, seen = [node], {node}
         while pending:
             each = pending.pop()
-            self.spend(1 + len(each.regions or each.edges))
-            if each.regions:
+            known = None if through_traces else self._known.get(each)
+            self.spend(1 + len(each.regions or each.edges if known is None else known))
+            if known is not None:
+                found.update(known)
+            elif each.regions:
                 found.update((region.start, region.end) for region in each.regions)
             elif through_traces or not is_trace(each):
-                # An annotated edge is a relation, unless the node has nothing else to rest on.
-                for edge in [edge for edge in each.edges if not edge.labels] or each.edges:
-                    if edge.target not in seen:
-                        seen.add(edge.target)
-                        pending.append(edge.target)
+                pending += (fresh := [part for part in _parts(each) if part not in seen])
+                seen.update(fresh)
         return sorted(found)
+
+    def prepare(self, nodes: list[Node]) -> None:
+        """Work out nodes that may rest on each other from the bottom up, each once."""
+        wanted, seen = set(nodes), set()
+        pending = [(node, False) for node in nodes]
+        while pending:
+            node, is_ready = pending.pop()
+            if is_ready:
+                self._known[node] = self.of(node)
+            elif node not in seen and not node.regions:
+                seen.add(node)
+                pending += [(node, True)] if node in wanted else []
+                pending += [(part, False) for part in _parts(node)]
 
     def hull(self, node: Node) -> Bounds | None:
         regions = self.of(node)
@@ -58,6 +72,12 @@ class Extents:
         if self._steps < 0:
             cause = "its annotations together cover the text far more often than a real corpus does"
             raise NafconvError(limits.LIMIT_EXCEEDED, cause)
+
+
+def _parts(node: Node) -> list[Node]:
+    """An annotated edge is a relation, unless the node has nothing else to rest on."""
+    bare = [edge.target for edge in node.edges if not edge.labels]
+    return bare or [edge.target for edge in node.edges if not any(map(is_relation, edge.labels))]
 
 
 def is_trace(node: Node) -> bool:

@@ -138,7 +138,7 @@ class FileSet:
             for type in file.depends_on:
                 if type not in asked and not any(each.type == type for each in self._files):
                     asked.add(type)
-                    self._load(type, self._of_type(type), f"{self._location(type)}")
+                    self._load(type, self._of_type(type), self._location(type))
 
     def _load_groundwork(self) -> None:
         """One file is of little use without the document's sentences and tokens."""

@@ -20,7 +20,8 @@ OUTSIDE_PATH = Code(
     "Put the file beside the header; or, if you trust the header, give --allow-outside-paths.",
 )
 
-_URL = re.compile(r"(?i)(?!file:)[a-z][a-z0-9+.-]+://")
+# Windows would go to the network for `\\host\share`, as for `file://host/share`.
+_URL = re.compile(r"(?i)(?!file://(?:localhost)?/(?![/\\]))(?:[a-z][a-z0-9+.-]+:)?[/\\]{2}")
 _DRIVE = re.compile(r"/?[A-Za-z]:/")
 
 

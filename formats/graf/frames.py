@@ -4,8 +4,9 @@ from nafconv.model import Annotation, Span
 from nafconv.report import Code
 
 from .builder import Builder, Labelled, carried
+from .extents import Bounds
 from .graph import Label, Node
-from .schemes import ADJUNCTS, FRAMES, role_of
+from .schemes import ADJUNCTS, FRAMES, is_token, role_of
 
 ROLE_LOCATED = Code(
     "graf-role-located",
@@ -19,7 +20,7 @@ _NEARBY = 1000
 
 
 def add_predicates(builder: Builder) -> None:
-    for node, label in builder.having(*FRAMES):
+    for node, label in sorted(builder.having(*FRAMES), key=lambda pair: _evoking(builder, pair[0])):
         _add_frame(builder, node, label)
     for node, label in builder.having("described event"):
         predicate = builder.add("predicate", node, label, {"uri": label.name})
@@ -36,15 +37,12 @@ def _add_frame(builder: Builder, node: Node, label: Label) -> None:
     key = next((name for name in naming if name in label.features), "")
     frame = label.features.get(key, "") if key else ""
     features = carried("predicate", label.features, key, "luName")
-    evokers = _parts(node, "evoker")
-    for _, evoker in evokers:
+    for _, evoker in _parts(node, "evoker"):
         evoker.is_taken = True
         for name, value in carried("predicate", evoker.features).items():
             if features.setdefault(name, value) != value:
                 features[f"graf:{evoker.name}.{name.removeprefix('graf:')}"] = value
-    regions = sorted(bounds for each, _ in evokers for bounds in builder.extents.of(each))
-    regions = regions or sorted((region.start, region.end) for region in node.regions)
-    predicate = builder.add("predicate", node, label, features, regions=regions)
+    predicate = builder.add("predicate", node, label, features, regions=_evoking(builder, node))
     if frame:
         predicate["uri"] = frame
         builder.refer(predicate, resource, frame)
@@ -54,6 +52,15 @@ def _add_frame(builder: Builder, node: Node, label: Label) -> None:
         role = _add_role(builder, predicate, *part)
         if frame:
             builder.refer(role, resource, f"{frame}@{role['semRole']}")
+
+
+def _evoking(builder: Builder, frame: Node) -> list[Bounds]:
+    """The words that evoke a frame, without those of its roles."""
+    evokers = [node for node, _ in _parts(frame, "evoker")]
+    if not evokers:
+        plain = (edge.target for edge in frame.edges if any(map(is_token, edge.target.labels)))
+        evokers = [frame] if frame.regions else list(plain)
+    return sorted(bounds for node in evokers for bounds in builder.extents.of(node))
 
 
 def _parts(node: Node, *roles: str) -> list[Labelled]:

@@ -68,7 +68,9 @@ def _add_spans(builder: Builder) -> None:
 
 def _add_markables(builder: Builder) -> None:
     """Their features become external references, where NAF tools can see them."""
-    for node, label in builder.in_text_order(builder.graph.free_labels()):
+    free = builder.graph.free_labels()
+    builder.extents.prepare([node for node, _ in free])
+    for node, label in builder.in_text_order(free):
         features = {"type": label.name, "source": label.file.type}
         regions = builder.extents.of(node) or _inherited(builder, node)
         markable = builder.add("markable", node, label, features, regions=regions)
@@ -79,7 +81,7 @@ def _add_markables(builder: Builder) -> None:
 def _inherited(builder: Builder, node: Node) -> list[Bounds]:
     """A gloss or a translation has no region: it hangs from the node that it is about."""
     seen = {node}
-    while node.parent is not None and node.parent not in seen and not node.regions:
+    while node.parent is not None and node.parent not in seen and not node.links:
         builder.extents.spend(1)
         seen.add(node := node.parent)
     return sorted((region.start, region.end) for region in node.regions)

@@ -84,6 +84,7 @@ class _Linker:
         own: dict[str, Edge | None] = {}
         for part, *ends in file.edges:
             source, target = (self._nodes.find(end, file) for end in ends)
+            target = target or self._node_on_region(ends[1], file)
             if source is None or target is None:
                 part.flag(self.report, DANGLING_LINK, detail=f"no node {ends[bool(source)]!r}")
                 own.setdefault(part.id, None)
@@ -102,6 +103,14 @@ class _Linker:
             elif id not in own:
                 detail = f"{label.name!r} on no node or edge"
                 label.flag(self.report, DANGLING_LINK, detail=detail)
+
+    def _node_on_region(self, id: str, file: File) -> Node | None:
+        """Some tools let an edge end at a region."""
+        region = self._regions.find(id, file)
+        if region is None:
+            return None
+        self.graph.nodes.append(Node(id, file, region.line, [id], [region]))
+        return self.graph.nodes[-1]
 
 
 def _reach(file: File, by_type: dict[str, list[File]]) -> list[File]:

@@ -10,7 +10,7 @@ from nafconv.report import Code, Report
 
 from .graph import File, Label, Node, Part, Region
 from .header import file_type, local_name
-from .spelling import is_own
+from .spelling import NAMESPACE, is_own
 
 BAD_REGION = Code(
     "graf-bad-region",
@@ -32,6 +32,7 @@ UNKNOWN_ELEMENT = Code(
 )
 
 _XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
+_FS = f"{{{NAMESPACE}}}fs"
 _ANCHORS = re.compile(r"\s*(-?[0-9]{1,18})(?:[\s,]+(-?[0-9]{1,18}))?\s*")
 _GROUPS = ("as", "aSet", "annotationSet", "nodeSet", "edgeSet")
 _COLLECTIONS = ("vAlt", "vColl", "vMerge")
@@ -134,6 +135,8 @@ def _id(element: etree._Element) -> str:
 
 def _features(annotation: etree._Element) -> Features:
     """A feature structure made flat: a nested value is named by its path, as `sense.key`."""
+    if (plain := _plain_features(annotation)) is not None:
+        return plain
     features: Features = {}
     taken: set[str] = set()
     pending = [(child, "") for child in annotation.iterchildren("*", reversed=True)]
@@ -154,6 +157,19 @@ def _features(annotation: etree._Element) -> Features:
         for number, child in enumerate(children):
             rank = str(len(children) - number)
             pending.append((child, _joined(path, rank) if tag in _COLLECTIONS else path))
+    return features
+
+
+def _plain_features(annotation: etree._Element) -> Features | None:
+    """The quick way, for one untyped structure of `name` and `value` pairs. Most are that."""
+    if len(annotation) != 1 or annotation[0].attrib or annotation[0].tag != _FS:
+        return None if len(annotation) else {}
+    features: Features = {}
+    for element in annotation[0]:
+        name, value = element.get("name"), element.get("value")
+        if name is None or value is None or name in features or len(element):
+            return None
+        features[name] = value
     return features
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from .graph import Label
+from .spelling import CONTENT, STRUCTURE
 
 MASC_TYPES = (
     *("seg", "penn", "ptbtok", "fntok", "s", "logical", "ne", "nc", "vc"),
@@ -13,34 +14,34 @@ MASC_TYPES = (
 TOKENIZATIONS = ("penn", "ptbtok", "fntok")
 """By preference. Only `penn` has lemmas, and only it is in every MASC document."""
 TOKEN_LABELS = ("tok", "token", "word", "w")
+_TREEBANK = "ptb|penn.?treebank|constituen(?:cy|ts?)"
 
 # Each row: what a label stands for, then patterns for the label and for its file's type or its
 # annotation space. The first row that matches wins, and a label that matches none is a markable.
 _ROLES = (
     ("token", f"(?i:{'|'.join(TOKEN_LABELS)})", ".*"),
+    ("entity", ".+", "ne"),
     ("event", "EVENT", ".*"),
     ("time", "TIMEX3?|TIME[-_]AMOUNT", ".*"),
     ("time", "INSTANT|DATE|TIME|PERIOD|INTERVAL", ".*(?:timeml|tml)"),
     ("proposition", "Proposition|PropBank", ".*"),
-    ("evoker", "VERB|rel", "pb|propbank"),
     ("argument", r"(?:[CR]-)?ARG[0-9AM](?:-.+)?|LINK-.+", ".*"),
     ("frame", "annotationSet", ".*"),
-    ("evoker", "Target", "fn|framenet"),
     ("frame element", "FE", ".*"),
     ("second entity", "NamedEntity", "fn|framenet"),
     ("second sentence", "sentence", "fn|framenet"),
     ("wrapper", "fullTextAnnotation", ".*"),
-    ("trace", "Trace", "ptb"),
-    ("constituent", ".+", "ptb"),
+    ("trace", "Trace", _TREEBANK),
+    ("constituent", ".+", _TREEBANK),
     ("belief", ".+", "cb"),
     ("described event", ".+", "event"),
     ("subjective", "direct-subjective|expressive-subjectivity|attitude", "mpqa"),
     ("opinion part", "agent|target", "mpqa"),
+    ("evoker", "Target|VERB|rel", ".*"),
     ("sentence", "(?i:s|sentence)", ".*"),
     ("paragraph", "(?i:p|paragraph)", ".*"),
     ("wrapper", "cesDoc|text|body", "logical|xces"),
     ("chunk", "nchunk|vchunk|NounChunk|VG", ".*"),
-    ("entity", ".+", "ne"),
     ("entity", "person|org|organization|location", "anc|xces"),
 )
 
@@ -123,7 +124,14 @@ ADJUNCTS = {
 
 def role_of(label: Label) -> str:
     """What a label stands for; empty if no scheme knows it."""
+    if label.space in (CONTENT, STRUCTURE):
+        return ""
     return _role(label.name, label.file.type, label.space.lower())
+
+
+def is_relation(label: Label) -> bool:
+    """Whether an edge with this label never leads to a part of its source."""
+    return label.name in LINKS or label.name.endswith("LINK")
 
 
 def is_token(label: Label) -> bool:

@@ -20,6 +20,12 @@ OTHER_TOKEN = Code(
     "token that a competing tokenization cuts differently",
     "To have that tokenization, convert its own annotation file, or one that rests on it.",
 )
+TOKEN_GAP = Code(
+    "graf-token-gap",
+    "repaired",
+    "token whose regions have text between them made to include that text",
+    "None. A token is one stretch of the text.",
+)
 TOKENS_DERIVED = Code(
     "graf-tokens-derived",
     "derived",
@@ -80,12 +86,17 @@ class _Chooser:
             label.flag(self.builder.report, OTHER_TOKEN, "token", repr(form[:40]))
             return
         self.places[node] = bounds
+        pieces = pairwise(extents.of(node))
+        if any(self.text[before[1] : after[0]].strip() for before, after in pieces):
+            label.flag(self.builder.report, TOKEN_GAP, "token.span", repr(form[:40]))
 
     def fill_gaps(self) -> None:
         """Cut tokens for regions that have none, and never across the edge of a region."""
         graph, text = self.builder.graph, self.text
-        regions = {(r.start, r.end) for node, _ in graph.free_labels() for r in node.regions}
-        if not self.features and (regions or graph.regions):
+        in_use = (node for node in graph.nodes if node.labels or node.parent)
+        waiting = (node for node in in_use if not any(label.is_taken for label in node.labels))
+        regions = {(r.start, r.end) for node in waiting for r in node.regions}
+        if not self.features and graph.regions:
             regions = {(r.start, r.end) for r in graph.regions} | {(0, len(text))}
         bare = sorted(bounds for bounds in regions if self._is_free(bounds))
         cuts = {at for bounds in regions if bounds[0] < bounds[1] for at in bounds}

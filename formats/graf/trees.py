@@ -56,9 +56,17 @@ def add_trees(builder: Builder) -> None:
     seen: set[Node] = set()
     tops = [node for node in reversed(labels) if node not in below]
     roots = [_pruned(builder, _grow(builder, top, labels, seen)) for top in tops]
+    roots += [_pruned(builder, [_Branch(node, None)]) for node in _lone_leaves(tops, seen)]
     for root in sorted(roots, key=_first):
         if root.first is not None:
             _add_tree(builder, root)
+
+
+def _lone_leaves(tops: list[Node], seen: set[Node]) -> list[Node]:
+    """Tokens that hang beside the trees from the file's bare root: each is a tree of one word."""
+    holders = (top.parent for top in tops if top.parent and not top.parent.labels)
+    hanging = (edge.target for holder in dict.fromkeys(holders) for edge in holder.edges)
+    return [node for node in hanging if node not in seen and any(map(is_token, node.labels))]
 
 
 def _grow(builder: Builder, top: Node, labels: dict[Node, Label], seen: set[Node]) -> list[_Branch]:
