@@ -29,8 +29,8 @@ def report_losses(document: Document, held: Held, report: Report) -> None:
 
     An annotation that is dropped counts once, with all that it contains. Hints do not count.
     """
-    own = {"text": document.text, "language": document.language, **document.features}
-    for name in _lost((name for name, value in own.items() if value), held.get("document", ())):
+    own = ["text"] * bool(document.text) + ["language"] * (document.language is not None)
+    for name in _lost([*own, *document.features], held.get("document", ())):
         report.add(NO_PLACE, f"document.{name}")
     for layer in LAYERS:
         level = document.layers.get(layer, [])

@@ -101,8 +101,9 @@ def _with_references(annotation: Annotation, names: list[str]) -> Annotation:
 
 def _fold_references(annotation: Annotation) -> bool:
     resources = _RESOURCES[annotation.kind]
+    folded: Features = {}
     kept = []
-    for child in annotation.children:
+    for child in reversed(annotation.children):  # Of two, `unfold` wrote the last.
         name = child.features.get("reftype", "")
         is_feature = (
             name in resources
@@ -110,12 +111,13 @@ def _fold_references(annotation: Annotation) -> bool:
             and child["resource"] == resources[name]
             and not child.children
         )
-        if is_feature and name not in annotation:
-            annotation[name] = child["reference"]
+        if is_feature and name not in annotation and name not in folded:
+            folded[name] = child["reference"]
         else:
             kept.append(child)
-    folded, annotation.children = len(kept) < len(annotation.children), kept
-    return folded
+    annotation.features.update(reversed(folded.items()))
+    annotation.children = kept[::-1]
+    return bool(folded)
 
 
 def _unfold_tags(document: Document, pos: str, report: Report) -> None:
@@ -124,7 +126,8 @@ def _unfold_tags(document: Document, pos: str, report: Report) -> None:
     tagged = sum(not ud.isdisjoint(term.features) for term in terms)
     if not tagged:
         return
-    if not all(_OWN_TAGS.isdisjoint(term.features) for term in terms):
+    has_own_references = any(c.get("resource") == "UD" for term in terms for c in term.children)
+    if has_own_references or not all(_OWN_TAGS.isdisjoint(term.features) for term in terms):
         _replace(document, "terms", lambda t: _with_references(t, [n for n in _UD if n in t]))
         report.add(AS_REFERENCE, "term", count=tagged)
         return

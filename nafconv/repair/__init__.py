@@ -4,7 +4,7 @@ from ..model import Document
 from ..report import Report
 from .ids import repair_ids
 from .numbering import repair_numbering
-from .offsets import repair_offsets
+from .offsets import check_text_units, repair_offsets
 from .rebuild import rebuild_text
 
 
@@ -17,6 +17,7 @@ def repair(document: Document, report: Report) -> None:
             document.text = rebuild_text(tokens, report)
         else:
             repair_offsets(document, report)
+    check_text_units(document, report)
 
 
 def needs_text(document: Document) -> bool:

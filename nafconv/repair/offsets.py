@@ -39,8 +39,14 @@ def repair_offsets(document: Document, report: Report) -> None:
             place_subtokens(token, report)
             for part in token.children_of("subtoken"):
                 _flag_mismatch(part, text, report)
+
+
+def check_text_units(document: Document, report: Report) -> None:
     for unit in document.layers.get("text_units", ()):
-        if unit.end is None or unit.end > len(text):
+        if unit.start is not None and unit.end is None:
+            unit.end = unit.start
+            report.add(OFFSET_SUPPLIED, "text_unit.span", unit.id, unit.line)
+        if unit.end is None or unit.end > len(document.text):
             report.add(REGION_OUTSIDE_TEXT, "text_unit.span", unit.id, unit.line)
 
 
