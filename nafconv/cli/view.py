@@ -45,21 +45,20 @@ def command(
     \b
       nafconv view story.naf -o story.html
     """
-    from ..validation import validate
+    from ..validation import findings_of
     from ..viewer import page_html
     from ..viewer.layers import switched_on
 
     shown = switched_on(None if layers is None else layers.replace(",", " ").split())
-    source, report = single_input(input).source(encoding), Report()
+    # Every example is kept, so that each fault that reading repairs can be shown at its place.
+    source, report = single_input(input).source(encoding), Report(examples_kept=None)
     row = choose_reader(source, from_format, report)
-    options = dict(among(options, row.read_options))
+    chosen = among(options, row.read_options)
     with Target(destination(output)) as target:
         protect(files_of(source, row), target.paths)
-        several, documents = peek(documents_in(source, row, options, report), source.name)
+        several, documents = peek(documents_in(source, row, chosen, report), source.name)
         document = _pick(documents, number or 1, source.name)
-        # The file also has the faults that reading repaired, but mixes those of its documents.
-        findings = validate(document) if several else validate(source, row.name, **options)
-        target.write(page_html(document, layers=shown, findings=findings).encode())
+        target.write(page_html(document, layers=shown, findings=findings_of(document)).encode())
         target.commit()
     if several and number is None:
         say("this is the first of several documents; choose another with --document N")

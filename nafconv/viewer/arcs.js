@@ -24,6 +24,7 @@ function spreadPorts(columns, arcs) {
   for (const arc of arcs) {
     for (const port of arc.ports) columns[port.column].ports.push([turn(arc, port), port]);
     columns[arc.ports.at(-1).column].arriving.push(arc);
+    if (!isStub(arc)) columns[arc.ports[0].column].leaving.push(arc);
   }
   for (const column of columns) {
     column.ports.sort(([a], [b]) => a - b);
@@ -39,17 +40,24 @@ function wrap(columns, width) {
   columns.forEach((column, i) => {
     const stubs = column.arriving.filter(isStub).map((arc) => arc.width);
     const half = largest(stubs, column.width) / 2;
-    let x = edge + half;
-    for (const arc of column.arriving) {
+    // An arc's label must fit between its ends, or between one and the edge of the line.
+    const room = (arc) => arc.width + 2 * ARCS.corner;
+    const clearing = (arc) => {
       const [from, to] = arc.ports;
-      if (to && columns[from.column].line === line) {
-        x = Math.max(
-          x,
-          columns[from.column].x + from.offset - to.offset + arc.width + 2 * ARCS.corner,
-        );
-      }
+      const start = columns[from.column].line === line ? columns[from.column].x + from.offset : 0;
+      return start + room(arc) - to.offset;
+    };
+    const centre = (start) =>
+      largest(column.arriving.filter((arc) => !isStub(arc)).map(clearing), start + half);
+    const after = largest(
+      column.leaving.map((arc) => arc.ports[0].offset + room(arc)),
+      half,
+    );
+    let x = centre(edge);
+    if (i && x + after > width) {
+      line += 1;
+      x = centre(ARCS.margin);
     }
-    if (i && x + half > width - ARCS.margin) [line, x] = [line + 1, ARCS.margin + half];
     Object.assign(column, { line, x });
     edge = x + half + ARCS.gap;
   });
@@ -154,7 +162,7 @@ function columnOf(word, withNotes) {
     notes.map(([, text]) => widthOf(text, "note")),
     widthOf(form, "word"),
   );
-  return { word, form, notes, width, ports: [], arriving: [] };
+  return { word, form, notes, width, ports: [], arriving: [], leaving: [] };
 }
 
 function drawArcs(sentence, given, width, showsTerms) {

@@ -115,10 +115,11 @@ function nested(node) {
   return fold(summary, () => [node.id && table([["id", reference(node.id)]]), contentOf(node)]);
 }
 
-const contentOf = (node) => [
-  table(rowsOf(node)),
-  node.children && paged(childrenOf(node), nested, 12),
-];
+/** Roles and the like go first, since they would drown among the external references. */
+function contentOf(node) {
+  const children = childrenOf(node).sort((a, b) => !a.spans - !b.spans);
+  return [table(rowsOf(node)), children.length > 0 && paged(children, nested, 12)];
+}
 
 function findingLine(finding) {
   const place = [finding.id, finding.line && `line ${finding.line}`, finding.code].filter(Boolean);
@@ -186,7 +187,7 @@ function nodeDetails(node) {
 function tokenDetails(token) {
   const own = tokenNode(token);
   const over = nodesOver.get(token).filter((node) => node !== own && node.parent !== own);
-  const terms = over.filter((node) => node.kind === "term");
+  const terms = termsOf(own);
   const terminals = over.filter((node) => node.kind === "terminal");
   const words = [own, ...terms, ...terms.flatMap(childrenOf)];
   const others = over.filter((node) => !words.includes(node) && !terminals.includes(node));

@@ -29,6 +29,13 @@ nodes.forEach((node, number) => {
   for (const id of new Set(idsNamedBy(node))) append(pointersTo, id, node);
 });
 
+/** The terms on a token, or those that an annotation spans. */
+function termsOf(node) {
+  const targets = (node.spans ?? []).flatMap((span) => span.targets).map((id) => nodeById.get(id));
+  const near = node.kind === "token" ? nodesOver.get(node.tokens?.[0]) : targets;
+  return (near ?? []).filter((other) => other?.kind === "term");
+}
+
 /** The tree nodes above a terminal, from the lowest up. */
 function constituentsAbove(terminal) {
   const path = new Set([terminal]);

@@ -111,7 +111,7 @@ class Sheet {
       element.getBoundingClientRect(),
     );
     if (box.top < view.top || box.bottom > view.bottom - 30)
-      this.#element.scrollTop += box.top - view.top - 40;
+      this.#element.scrollTop += box.top - view.top - 16;
   }
 
   /** Light a node, its tokens and, more faintly, its parts, in one of the styles of the sheet. */
@@ -124,14 +124,8 @@ class Sheet {
     }
     for (const token of partTokens) tokenElements[token].classList.add(`${style}-part`);
     for (const token of tokens) tokenElements[token].classList.add(style);
-    const words =
-      node?.kind === "token"
-        ? nodesOver.get(tokens[0])?.filter((over) => over.kind === "term")
-        : [];
-    this.#lights.set(
-      style,
-      new Set(node ? [node, ...parts, ...(words ?? [])].map((lit) => lit.number) : []),
-    );
+    const lit = node ? [node, ...parts, ...termsOf(node)] : [];
+    this.#lights.set(style, new Set(lit.map(({ number }) => number)));
     this.#relight(this.#element);
   }
 

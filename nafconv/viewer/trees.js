@@ -82,7 +82,10 @@ function drawTree(sentence, tree) {
     drawing(width, height, `Tree of sentence ${sentence.number}`),
     { "--least": `${width * TREES.smallest}px` },
     [
-      vertices.flatMap((parent) => parent.below.map((child) => branch(parent, child))),
+      vertices
+        .slice(1)
+        .sort((a, b) => !b.head - !a.head)
+        .map((child) => branch(vertices[child.parent], child)),
       vertices.map(shape),
     ],
   );

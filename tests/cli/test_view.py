@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -40,6 +41,12 @@ def test_the_findings_include_what_reading_repaired():
     assert [f["code"] for f in data["findings"]] == [f.code for f in nafconv.validate("a.naf")]
     (duplicate,) = (finding for finding in data["findings"] if finding["code"] == "duplicate-id")
     assert data["nodes"][duplicate["node"]]["label"] == "ferries"
+
+
+def test_every_repair_is_a_finding_however_many_there_are():
+    put({"a.naf": re.sub(r'<term id="t\d+"', '<term id="t"', naf("gull " * 12))})
+    findings = data_in(run("view a.naf").stdout)["findings"]
+    assert len({f["node"] for f in findings if f["code"] == "duplicate-id"}) == 11
 
 
 def test_layers_choose_what_is_on_at_first():
