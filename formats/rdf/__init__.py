@@ -23,7 +23,7 @@ from .syntaxes import SYNTAXES
 if TYPE_CHECKING:
     from rdflib import Graph
 
-__all__ = ["HOLDS", "to_graph", "verify", "write", "write_all"]
+__all__ = ["HOLDS", "check_options", "to_graph", "verify", "write", "write_all"]
 
 HOLDS = dict.fromkeys(LAYERS, "native")
 
@@ -47,6 +47,11 @@ def to_graph(
     from .graphs import build
 
     return build(next(_graphs([document], checked_base(base_uri), report or Report())))
+
+
+def check_options(*, base_uri: str | None = None, rdf_syntax: str | None = None) -> None:
+    """Refuse a wrong base once, before any file is read."""
+    checked_base(base_uri)
 
 
 def write(

@@ -14,7 +14,7 @@ from .vocabulary import CLASSES, PARTS, feature_property
 OUTSIDE_TEXT = Code(
     "rdf-outside-text",
     "suspect",
-    "offsets that the text does not have are given as nc:start and nc:end, without a NIF string",
+    "offsets that run outside the text are kept as nc:start and nc:end, which NIF tools do not see",
     "Mend the offsets in the input.",
 )
 
@@ -125,6 +125,7 @@ def outside_iri(scene: Scene, item: Annotation, feature: str) -> str | None:
 def _region(scene: Scene, item: Annotation, properties: Properties) -> None:
     if region := scene.region(item):
         properties["nc:string"] = (scene.strings[region],)
+    if region == (item.start, item.end):
         return
     scene.report.add(OUTSIDE_TEXT, item.kind, item.id, item.line, f"{item.start} to {item.end}")
     properties["nc:start"] = (str(item.start),)

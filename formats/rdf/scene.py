@@ -93,11 +93,13 @@ class Scene:
         return self.missing[id]
 
     def region(self, item: Annotation) -> Region | None:
-        """An annotation's own offsets, if the text has them."""
-        start, end = item.start, item.end
-        if start is None or end is None or not 0 <= start <= end <= len(self.document.text):
+        """As much of an annotation's own offsets as the text has."""
+        start, end, length = item.start, item.end, len(self.document.text)
+        if start is None or end is None or not 0 <= start <= end:
             return None
-        return start, end
+        if end <= length:
+            return start, end
+        return (start, length) if start < length else None
 
     def regions(self, item: Annotation) -> Sequence[Region]:
         """The stretches of text under an annotation, through its spans or else its children."""

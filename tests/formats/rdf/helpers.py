@@ -155,7 +155,7 @@ class Recovered:
         )
 
     def region(self, node):
-        string = self.one(node, "string")
+        string = None if self.one(node, "start") else self.one(node, "string")
         names = ("~beginIndex", "~endIndex") if string else ("start", "end")
         offsets = (self.one(string or node, name) for name in names)
         return tuple(offset and int(offset) for offset in offsets)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import nafconv
 from nafconv.errors import UsageError
-from nafconv.formats.rdf import iris, to_graph
+from nafconv.formats.rdf import check_options, iris, to_graph
 from nafconv.model import Annotation, Span
 from tests.formats.rdf.helpers import (
     ALL_LAYERS,
@@ -58,6 +58,8 @@ def test_document_is_named_by_its_content_under_the_base(base, start):
 def test_base_must_be_an_absolute_iri(base):
     with pytest.raises(UsageError, match="absolute IRI"):
         written(words("a"), base_uri=base)
+    with pytest.raises(UsageError, match="absolute IRI"):
+        check_options(base_uri=base)
 
 
 def test_base_goes_before_the_public_uri_and_that_before_none():

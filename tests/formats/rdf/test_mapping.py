@@ -101,6 +101,7 @@ def test_faults_survive_and_are_reported():
     document["w1"]["form"] = "other"
     document["t1"]["head"] = "gone"
     document.add("token", region=(2, 9))
+    document.add("token", region=(5, 9))
     document.add("entity", [], ["t9", "t1", "t1"], ["w3"])
     document.add("chunk", Span(["t1"], {"x": "y"}, {"t1": {"head": "no", "role": "z"}}))
     document.add("markable", ["m1"])
@@ -108,11 +109,13 @@ def test_faults_survive_and_are_reported():
     document.link("temporal_link", "pr9", "tmx9", relType="BEFORE")
     assert_complete(document)
     assert holds(document, ':w1 nc:form "other" ; nc:string [ nif:anchorOf "a" ]')
+    assert holds(document, ":w3 nc:end 9 ; nc:string :offset_2_3")
+    assert not holds(document, ":w4 nc:string ?string")
     assert holds(document, ":t9 a nc:Missing")
     report = Report()
     to_graph(document, report=report)
     assert {(entry.code, entry.subject): entry.count for entry in report} == {
-        ("rdf-outside-text", "token"): 1,
+        ("rdf-outside-text", "token"): 2,
         ("rdf-missing-target", "term.head"): 1,
         ("rdf-missing-target", "entity.span"): 1,
         ("rdf-missing-target", "dependency"): 1,
