@@ -202,7 +202,7 @@ def _check_annotation(annotation: Annotation, report: Report) -> None:
         if child.kind == "extension":
             report.add(UNKNOWN_CONTENT, kind.name, id, child.line, f"<{child.get('#name')}>")
         elif child.kind not in kind.children:
-            report.add(MISPLACED, child.kind, child.id or id, child.line, f"in a {kind.label}")
+            report.add(MISPLACED, child.kind, child.id or id, child.line, f"within {kind.name}")
 
 
 def _check_tokens(tokens: list[Annotation], report: Report) -> None:

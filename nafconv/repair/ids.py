@@ -165,7 +165,7 @@ def _check_references(
 ) -> None:
     def flag(owner: Annotation, target: str) -> None:
         found = kind_of.get(target)
-        detail = f"{target} is a {KINDS[found].label}" if found else f"no {target!r}"
+        detail = f"{target} is of the kind {found}" if found else f"no {target!r}"
         code = WRONG_TARGET if found else DANGLING_REFERENCE
         report.add(code, owner.kind, owner.id, owner.line, detail)
 
