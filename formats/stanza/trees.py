@@ -9,6 +9,7 @@ from nafconv.report import Code, Report
 from nafconv.words import Sentence, Word, WordView
 
 from .brackets import as_label, bare
+from .comments import key_of
 from .hints import is_text, note, recall
 from .payload import Node
 from .spans import check_span, is_run, span_of
@@ -110,6 +111,7 @@ def _runs_spelling(labels: list[str], words: list[Word]) -> Iterator[list[Word]]
 def trees_of(view: WordView, report: Report) -> dict[int, list[Node]]:
     """The tree of each sentence that has one which Stanza can hold."""
     trees: dict[int, list[Node]] = {}
+    unfit: list[Annotation] = []
     for tree in view.document.layers.get("constituency", ()):
         shape = _Shape(tree, view)
         nodes, leaves = shape.flattened()
@@ -121,9 +123,20 @@ def trees_of(view: WordView, report: Report) -> dict[int, list[Node]]:
             or any(int(first.id) >= int(second.id) for first, second in pairwise(words))
         ):
             report.add(TREE_UNFIT, "tree", tree.id, tree.line)
+            unfit.append(tree)
             continue
         trees[place] = nodes
         report.extend(shape.changes)
+    commented = (
+        n for n, s in enumerate(view.sentences) if "constituency" in map(key_of, s.comments)
+    )
+    taken = {*trees, *commented} if unfit else set()
+    for tree in unfit:
+        # Where another tree takes its place, it is the nodes that a comparison misses.
+        covered = (word for leaf in tree.children_of("terminal") for word in view.words_of(leaf))
+        if any(word.sentence in taken for word in covered):
+            for part in tree.children:
+                report.add(TREE_UNFIT, part.kind, part.id, part.line)
     return trees
 
 
