@@ -11,6 +11,7 @@ import pytest
 import nafconv
 from nafconv.formats.graf import companions
 from nafconv.source import Source
+from tests.capped import run_capped
 from tests.formats.graf.drafts import codes, edge, edit, entry, on, over, read, save, shown, whole
 from tests.support import FIXTURES, load
 
@@ -222,3 +223,8 @@ def test_companions(header):
     assert set(companions(Source(header))) == others
     header.write_text("<documentHeader")
     assert companions(Source(header)) == []
+
+
+def test_too_many_files_are_refused(tmp_path):
+    header = save(tmp_path, TEXT, **{f"x{n}": "" for n in range(600)})
+    assert "more than 500" in run_capped("nafconv.read(path)", header)

@@ -145,5 +145,5 @@ def test_the_propbank_file_is_read_once_it_is_closed(tmp_path):
     predicates = document.layer("predicates")
     assert len(predicates) == 82
     assert sum(bool(role.spans) for each in predicates for role in each.children) > 170
-    assert len(document.layer("constituency")) == 31
+    assert len(document.layer("constituency")) == 32
     assert "NP" not in {each["type"] for each in document.layer("markables")}

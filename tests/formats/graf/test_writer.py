@@ -16,7 +16,18 @@ from nafconv.inventory import KINDS
 from nafconv.model import Annotation, Document, Link, Span
 from nafconv.report import Report
 from nafconv.source import Source
-from tests.formats.graf.drafts import assert_valid_graf, codes, edit, graph, on, over, whole
+from tests.capped import run_capped
+from tests.formats.graf.drafts import (
+    a,
+    assert_valid_graf,
+    codes,
+    edge,
+    edit,
+    graph,
+    on,
+    over,
+    whole,
+)
 from tests.support import FIXTURES, MALFORMED_KAF, corpus, dump, shared
 
 AWKWARD = "\"q\" 'a' & <b> ]]> -- ?> \t|\n=\r_\r\n\x0c\x85\u2028 😀 "
@@ -50,7 +61,7 @@ def odd_document():
         "tree_edge", leaf, document.add("nonterminal", parent=tree, label="S"), parent=tree
     )
     document.add("markable", ["tre1", "_é"])
-    document.add("text_unit").start = 3
+    document.add("text_unit", region=(0, 9))
     return document
 
 
@@ -234,3 +245,12 @@ def test_even_an_unrepaired_document_comes_back(tmp_path_factory, text, own, ite
     nafconv.write(document, header := tmp_path_factory.mktemp("graf") / "doc.hdr")
     assert whole(read(Source(header), report := Report())) == whole(document)
     assert not report.entries
+
+
+def test_parts_nested_past_the_limit_are_refused(header):
+    chain = over("x0", "extension", "", space="nafconv")
+    for n in range(2000):
+        chain += over(f"x{n + 1}", "extension", "", space="nafconv") + edge(f"x{n}", f"x{n + 1}")
+        chain += a(f"x{n}.x{n + 1}", "child", space="nafconv-structure")
+    edit(header.with_name("doc-markables.xml"), "</graph>", f"{chain}</graph>")
+    assert "nest more than" in run_capped("nafconv.read(path)", header)
