@@ -1,0 +1,44 @@
+"""The names by which layers are chosen."""
+
+from collections.abc import Iterable
+
+from ..errors import UsageError
+from ..inventory import LAYERS
+from ..report import Code
+
+NO_SUCH_LAYER = Code(
+    "no-such-layer",
+    "error",
+    "a layer to merge is not known",
+    "Use the names that `nafconv info` shows, or their tags in NAF.",
+)
+
+_NAF_TAGS = {
+    "header": "nafHeader",
+    "metadata": "metadata_info",
+    "text_units": "tunits",
+    "tokens": "text",
+    "dependencies": "deps",
+    "predicates": "srl",
+    "time_expressions": "timeExpressions",
+    "temporal_relations": "temporalRelations",
+    "causal_relations": "causalRelations",
+    "token_factualities": "factualitylayer",
+}
+_BY_NAME = {
+    name.lower(): layer for layer in LAYERS for name in (layer, _NAF_TAGS.get(layer, layer))
+}
+
+
+def layer_named(name: str) -> str | None:
+    return _BY_NAME.get(name.lower())
+
+
+def chosen_layers(names: str | Iterable[str]) -> frozenset[str]:
+    """The layers that names stand for. One string may hold several, with commas between."""
+    listed = " ".join([names] if isinstance(names, str) else names).replace(",", " ").split()
+    unknown = [name for name in listed if layer_named(name) is None]
+    if unknown or not listed:
+        fault = f"there is no layer {unknown[0]!r}" if unknown else "no layer is named"
+        raise UsageError(NO_SUCH_LAYER, f"{fault}; there are {', '.join(LAYERS)}")
+    return frozenset(_BY_NAME[name.lower()] for name in listed)

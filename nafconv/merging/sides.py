@@ -1,0 +1,146 @@
+"""A document as it lies on the tokens of the base."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
+from itertools import accumulate
+
+from ..comparison.difference import Describer
+from ..inventory import KINDS, is_hint
+from ..model import Annotation, Document, Features, Link, Span
+from .letters import Alignment, Range, Spelling
+
+Ground = frozenset[int]
+"""Tokens of the base, by their positions."""
+
+WORD_KINDS = ("token", "subtoken", "term", "component")
+_NAMING_FEATURES = (
+    *("reference", "name", "layer", "feature", "resource", "#name"),
+    *("functionInDocument", "label", "value"),
+)
+
+
+def content(features: Features) -> Features:
+    return {name: value for name, value in features.items() if not is_hint(name)}
+
+
+class Side:
+    """The base, its echo or the other document. Without an alignment, it is the base."""
+
+    def __init__(self, document: Document, alignment: Alignment | None = None) -> None:
+        self.document, self.is_base = document, alignment is None
+        self.words = Describer(document)
+        self.index = self.words.index
+        self.ids: dict[str | None, str] = {}
+        """For each annotation that has a counterpart in the base, the id of that."""
+        self._alignment = alignment or Alignment([], [])
+        self._letters: dict[Annotation, Range] = {}
+        self._under: dict[Annotation, list[int]] = {}
+        under = _overlaps(alignment) if alignment else ([n] for n in range(len(document.tokens)))
+        for number, (token, positions) in enumerate(zip(document.tokens, under, strict=True)):
+            for each in (token, *token.children):
+                self._under[each] = positions
+                self._letters[each] = alignment.other[number] if alignment else (number, number)
+        self.owners = {
+            part.id: term for term in document.terms for part in term.children_of("component")
+        }
+        """The term of each component."""
+        sharing = Counter(id for term in document.terms for id in term.targets)
+        self._sharing = {t.id for t in document.terms if any(sharing[id] > 1 for id in t.targets)}
+
+    def resolve(self, id: str) -> str | None:
+        """The base's id for one of this document. One that dangles here dangles there too."""
+        return id if self.is_base or id not in self.index else self.ids.get(id)
+
+    def lay(self, anchor: Annotation, ground: Ground) -> None:
+        """Note where a new part of a token lies."""
+        self._under[anchor] = sorted(ground)
+
+    def ground(self, item: Annotation | Span) -> Ground:
+        anchors = self.index.anchors(item)
+        return frozenset(at for anchor in anchors for at in self._under.get(anchor, ()))
+
+    def ground_of(self, id: str) -> Ground:
+        """That of an id. A component without a span lies where its term does."""
+        owner = self.owners.get(id)
+        return self.ground(Span([id])) or (self.ground(owner) if owner else frozenset())
+
+    def letters(self, items: Iterable[Annotation | Span]) -> frozenset[Range]:
+        anchors = (anchor for item in items for anchor in self.index.anchors(item))
+        return frozenset(self._letters[each] for each in anchors if each in self._letters)
+
+    def fills(self, items: Iterable[Annotation | Span], ground: Ground) -> bool:
+        """Whether some annotations have exactly the letters of these tokens of the base."""
+        theirs = (self._alignment.base[at] for at in ground)
+        return _joined(self.letters(items)) == _joined(theirs)
+
+    def extent(self, span: Span) -> Hashable:
+        """Equal for spans over the same things: tokens, and what tokens alone do not tell."""
+        special = (id for id in span.targets if not self._is_plain(id))
+        return self.ground(span), frozenset(filter(None, map(self.resolve, special)))
+
+    def marks(self, span: Span) -> Hashable:
+        marked = ((id, content(mark)) for id, mark in span.marks.items())
+        return frozenset((self.ground_of(id), *mark.items()) for id, mark in marked if mark)
+
+    def place(self, annotation: Annotation) -> Hashable:
+        """What an annotation is about. Those with one place are versions of each other."""
+        kind = annotation.kind
+        if isinstance(annotation, Link):
+            return kind, self.resolve(annotation.source), self.resolve(annotation.target)
+        if annotation.start is not None:
+            return kind, self.letters_in_text(annotation)
+        if annotation.spans:
+            return kind, frozenset(map(self.extent, annotation.spans))
+        if ground := self.ground(annotation):
+            return kind, ground
+        for name in KINDS[kind].required:
+            if name in KINDS[kind].references:
+                return kind, self.resolve(annotation.get(name))
+        return kind, next((annotation[n] for n in _NAMING_FEATURES if n in annotation), None)
+
+    def whole(self, annotation: Annotation) -> Hashable:
+        """Equal for annotations that say the same, leaving aside what their features refer to."""
+        references = KINDS[annotation.kind].references
+        features = content(annotation.features).items()
+        own = frozenset(item for item in features if item[0] not in references)
+        return self.place(annotation), own, frozenset(map(self.whole, annotation.children))
+
+    def letters_in_text(self, annotation: Annotation) -> Range:
+        return self.text.range_of(annotation.start, annotation.end)
+
+    @cached_property
+    def text(self) -> Spelling:
+        return Spelling(self.document.text)
+
+    def _is_plain(self, id: str) -> bool:
+        found = self.index.get(id)
+        return found is not None and found.kind in ("token", "term") and id not in self._sharing
+
+
+def _overlaps(alignment: Alignment) -> Iterator[list[int]]:
+    """For each of the other's tokens, the base's tokens that have any of its letters."""
+    ranges = alignment.base
+    same: defaultdict[Range, list[int]] = defaultdict(list)
+    for position in reversed(range(len(ranges))):
+        same[ranges[position]].append(position)
+    order = sorted((n for n, (a, b) in enumerate(ranges) if a < b), key=ranges.__getitem__)
+    starts = [ranges[position][0] for position in order]
+    reached = list(accumulate((ranges[position][1] for position in order), max))
+    for start, end in alignment.other:
+        if twins := same.get((start, end)):
+            yield [twins.pop()]
+        else:
+            near = order[bisect_right(reached, start) : bisect_left(starts, end)]
+            yield [position for position in near if ranges[position][1] > start != end]
+
+
+def _joined(ranges: Iterable[Range]) -> list[Range]:
+    joined: list[Range] = []
+    for start, end in sorted(ranges):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(joined[-1][1], end)
+        elif start < end:
+            joined.append((start, end))
+    return joined
