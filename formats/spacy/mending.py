@@ -45,14 +45,20 @@ class _Mending:
         return True
 
     def _mend_spans(self, annotation: Annotation) -> bool:
-        touched = [span for span in annotation.spans if not self.gone.isdisjoint(span.targets)]
+        touched = [s for s in annotation.spans if not self.gone.isdisjoint([*s.targets, *s.marks])]
         if not touched:
             return True
         for span in touched:
-            moved = {id: self.successors(id) if id in self.gone else [id] for id in span.targets}
-            span.targets = list(dict.fromkeys(id for ids in moved.values() for id in ids))
-            span.marks = {moved[id][0]: mark for id, mark in span.marks.items() if moved.get(id)}
-            code = SPAN_FOLLOWED if all(moved.values()) else STALE_PARKED_DATA
+            named = (*span.targets, *span.marks)
+            moved = {id: self.successors(id) if id in self.gone else [id] for id in named}
+            targets = dict.fromkeys(id for target in span.targets for id in moved[target])
+            marks = {moved[id][0]: mark for id, mark in span.marks.items() if moved[id]}
+            span.targets, span.marks = (
+                list(targets),
+                {i: m for i, m in marks.items() if i in targets},
+            )
+            is_whole = all(moved.values()) and len(marks) == len(span.marks)
+            code = SPAN_FOLLOWED if is_whole else STALE_PARKED_DATA
             self.report.add(code, f"{annotation.kind}.span", annotation.id)
         annotation.spans = [span for span in annotation.spans if span.targets]
         return bool(annotation.spans)

@@ -31,6 +31,12 @@ SPAN_OUTSIDE_DOC = Code(
     "a span of a span group lies outside the text of its Doc",
     "Make the span group again.",
 )
+UNKNOWN_STRING = Code(
+    "unknown-string",
+    "error",
+    "a Doc has the hash of a string that is not in its vocabulary",
+    "Add the string to doc.vocab.strings, or make the Doc with its pipeline's vocabulary.",
+)
 
 PARKED_KEY = "nafconv"
 PIPELINE_KEY = "nafconv.pipeline"
@@ -89,7 +95,11 @@ def snapshot(doc: "Doc", report: Report) -> Table:
     names = _Memo(doc.vocab.strings.__getitem__)
 
     def strings(attribute: Any) -> list[str]:
-        return list(map(names.__getitem__, doc.to_array(attribute).tolist()))
+        try:
+            return list(map(names.__getitem__, doc.to_array(attribute).tolist()))
+        except KeyError:
+            cause = f"a token's {attribute} is a string that the Doc's vocabulary lacks"
+            raise NafconvError(UNKNOWN_STRING, cause) from None
 
     def numbers(attribute: Any) -> list[int]:
         return list(doc.to_array(attribute).astype("int32").tolist())

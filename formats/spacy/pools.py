@@ -76,7 +76,8 @@ class Words:
             expected, part_of = self._supplied_terms[key]
             whole = wide.get(part_of) if isinstance(part_of, str) else None
             is_edited = expected != records.term_checksum(term) or rank in reheaded
-            if is_edited or (whole is not None and part_of in broken):
+            is_loose = part_of is not None and (whole is None or part_of in broken)
+            if is_edited or is_loose:
                 self.add_term(rank)
                 if whole is not None:
                     for span in whole.spans:

@@ -12,6 +12,13 @@ from nafconv.tagsets import LETTER_OF_UPOS, OPEN_CLASSES
 
 from .table import Piece, Table
 
+KEYS = frozenset(
+    {
+        *("kind", "id", "features", "spans", "children", "region", "ends"),
+        *("shown", "supplied", "tags", "spelt", "own", "has_form", "source", "beside", "kb_id"),
+    }
+)
+
 _UD = ("upos", "xpos", "feats")
 _NATIVE = ("pos", "morphofeat")
 

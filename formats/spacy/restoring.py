@@ -46,6 +46,8 @@ def _layer(parked: Json, name: str, stored: dict[Annotation, Json]) -> list[Anno
 def _decoded(record: Json, stored: dict[Annotation, Json], depth: int) -> Annotation:
     if depth > MAX_XML_DEPTH:
         raise damaged(f"annotations nest more than {MAX_XML_DEPTH} deep")
+    if unknown := record.keys() - records.KEYS:
+        raise damaged(f"a record has the unknown key {min(map(str, unknown))!r}")
     ends = {"ends": ["", ""]} if "shown" in record else {}
     annotation = decode_annotation({**record, **ends, "children": []})
     annotation.children = [_decoded(each, stored, depth + 1) for each in items(record, "children")]
@@ -141,7 +143,7 @@ class _Restoration:
             if supplied.get(keys[rank]) != self._head_checksum(rank)
         }
         terms = self.layers["terms"]
-        wide = {t.id: t for t in terms if t.id and t in self.places and len(t.targets) != 1}
+        wide = {t.id: t for t in terms if t.id and len(t.targets) != 1}
         reheaded = {rank for rank in free if keys[rank] in supplied}
         for term in self.words.settle(wide, reheaded, self.spans.new_edges()):
             self.report.add(STALE_PARKED_DATA, "term.span", term.id)

@@ -113,6 +113,11 @@ class SpanRestoration:
                 self.pieces.take(place)
             if kept and not span.targets:
                 span.targets = list(dict.fromkeys(self._terms_in([piece for _, piece in kept])))
+            if strays := {
+                id for id in span.marks.keys() - span.targets if id not in self.losses.gone
+            }:
+                span.marks = {id: mark for id, mark in span.marks.items() if id not in strays}
+                self.losses.report.add(STALE_PARKED_DATA, f"{annotation.kind}.span", annotation.id)
             if kept or not hits:
                 spans.append(span)
         annotation.spans = spans

@@ -153,6 +153,13 @@ def test_merged_tokens(doc):
     covered = [document.text_of(document[id]) for id in ("f1", "rl2", "co1", "tmx1", "e2")]
     assert covered == ["the lamp", "the lamp", "Ines Valk … She", "today", "Den Helder"]
     assert "term" in dropped and document["t8"]["lemma"] == "leave"
+    assert document["rl2"].spans[0].head == document["rl2"].targets[0]
+
+
+def test_the_rest_of_a_term_outlives_its_merged_first_word(doc):
+    with doc.retokenize() as retokenizer:
+        retokenizer.merge(doc[7:9])
+    assert to_doc(from_doc(doc))[8].pos_ == "PROPN"
 
 
 def test_split_token(doc):
@@ -182,6 +189,18 @@ def test_parked_data_from_a_later_release_is_refused(doc):
     doc.user_data["nafconv"]["version"] = 99
     with pytest.raises(nafconv.NafconvError, match="needs a newer nafconv"):
         from_doc(doc)
+
+
+def test_a_record_with_an_unknown_key_is_refused(doc):
+    record = doc.user_data["nafconv"]["layers"]["tokens"][0]
+    record["shewn"] = record.pop("shown")
+    with pytest.raises(nafconv.NafconvError, match="unknown key 'shewn'"):
+        from_doc(doc)
+
+
+def test_a_parked_mark_outside_its_span_is_dropped(doc):
+    doc.user_data["nafconv"]["layers"]["coreferences"][0]["spans"][0]["marks"]["t8"] = {"a": "b"}
+    assert edited(doc)[1:] == ([], {"coreference.span"})
 
 
 def slots(data):
@@ -218,6 +237,7 @@ def edit_at_random(doc, rng):
             with doc.retokenize() as retokenizer:
                 retokenizer.merge(doc[token.i : token.i + 2])
         case 2 if token.is_alpha and len(token) > 1:
+            doc.vocab.strings.add("ROOT")
             with doc.retokenize() as retokenizer:
                 parts, heads = [token.text[:1], token.text[1:]], [(token, 1), (token, 1)]
                 retokenizer.split(token, parts, heads, {"DEP": ["dep", "ROOT"]})

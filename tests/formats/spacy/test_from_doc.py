@@ -7,6 +7,7 @@ import pytest
 import spacy
 from spacy.tokens import Doc, Span, SpanGroup
 
+from nafconv import NafconvError
 from nafconv.formats.spacy import from_doc, to_doc
 from nafconv.repair import repair
 from nafconv.report import Report
@@ -119,6 +120,13 @@ def test_scores_in_an_array_come_back_as_a_list():
     doc = blank("Gulls")
     doc.spans["sc"] = SpanGroup(doc, name="sc", spans=[doc[:]], attrs={"scores": numpy.ones(1)})
     assert through_naf(doc).spans["sc"].attrs == {"scores": [1.0]}
+
+
+def test_a_hash_without_its_string_gives_a_clear_error():
+    doc = blank("Gulls")
+    doc[0].lemma = 123456789
+    with pytest.raises(NafconvError, match=r"LEMMA.*unknown-string"):
+        from_doc(doc)
 
 
 def test_user_data_that_json_cannot_hold_is_reported():

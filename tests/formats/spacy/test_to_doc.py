@@ -133,6 +133,14 @@ def test_tokens_that_overlap_or_differ_from_the_text():
     assert content(from_doc(doc)) == content(document)
 
 
+def test_a_parked_term_over_several_tokens():
+    document = Document("cat cat")
+    tokens = [document.add("token", region=region, sent="1") for region in [(0, 3), (4, 7)]]
+    document.add("term", tokens[:1])
+    document.add("term", tokens)
+    assert content(from_doc(to_doc(document))) == content(document)
+
+
 def test_half_a_character_is_reported():
     document = Document("Gulls \ud83d")
     with pytest.warns(UserWarning, match="half-pair-in-doc"):
