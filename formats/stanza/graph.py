@@ -169,9 +169,9 @@ def _loadable_deps(word: Word, renamed: dict[str, str], report: Report) -> str:
         spelt = f"{renamed.get(head, head)}:{label}"
         if spelt in edges or not _EDGE.fullmatch(edge):
             assert word.term is not None
-            is_raw = RAW_DEPS in word.term
-            subject = f"{word.term.kind}.{RAW_DEPS}" if is_raw else "enhanced_dependency"
-            report.add(DEPS_UNFIT, subject, word.term.id, word.term.line, edge)
+            raw = [f"{word.term.kind}.{RAW_DEPS}"] if RAW_DEPS in word.term else []
+            for subject in ("enhanced_dependency", *raw):
+                report.add(DEPS_UNFIT, subject, word.term.id, word.term.line, edge)
         else:
             edges[spelt] = None
     return "|".join(edges)

@@ -72,13 +72,21 @@ def count_losses(view: WordView, report: Report) -> None:
 
 def _check_sentence(sentence: Sentence, report: Report) -> None:
     """A sentence reads back with an annotation over all its tokens, if there is anything to say."""
-    if (annotation := sentence.annotation) is None:
-        return
     is_enhanced = sentence.empty_nodes or any(word.deps for word in sentence.words)
+    if (annotation := sentence.annotation) is None:
+        if is_enhanced:
+            report.add(SPAN_RESPELT, "sentence")
+        return
     says_something = is_enhanced or any(map(annotation.get, _HELD["sentence"]))
     ids = [token.annotation.id for token in sentence.tokens if token.annotation]
     if not says_something or [span.targets for span in annotation.spans] != [ids]:
         report.add(SPAN_RESPELT, "sentence", annotation.id, annotation.line)
+        # Roots of the enhanced graph hang from the sentence, and empty nodes may follow it.
+        for word in (*sentence.words, *sentence.empty_nodes) if is_enhanced else ():
+            if word.deps:
+                report.add(SPAN_RESPELT, "enhanced_dependency", count=word.deps.count("|") + 1)
+        if sentence.empty_nodes:
+            report.add(SPAN_RESPELT, "empty_node", count=len(sentence.empty_nodes))
 
 
 def _count_tags(word: Word, report: Report) -> None:

@@ -30,7 +30,7 @@ MISC_REFUSED = Code(
 FORM_CHANGED = Code(
     "stanza-form-changed",
     "derived",
-    "an empty word was given the form `_`, or a token will read back as the text that it covers",
+    "a form will read back otherwise: as `_` if it is missing, or as that of its text or token",
     "Nothing is needed.",
 )
 
@@ -39,7 +39,7 @@ def write_payload(document: Document, report: Report) -> tuple[Payload, list[Sen
     """The payload, and the sentences that it was made from."""
     view = view_of(document, report)
     count_losses(view, report)
-    _name_lone_words(view)
+    _name_lone_words(view, report)
     empty_ids = settle_graph(view, report)
     payload = Payload(document.text, [], lang=document.language)
     payload.chains, payload.trees = chains_of(view, empty_ids, report), trees_of(view, report)
@@ -64,11 +64,14 @@ def write_payload(document: Document, report: Report) -> tuple[Payload, list[Sen
     return payload, view.sentences
 
 
-def _name_lone_words(view: WordView) -> None:
+def _name_lone_words(view: WordView, report: Report) -> None:
     """In Stanza even the only word of a token may have a form of its own."""
-    for word in view.first_words.values():
-        if word.term is not None and word.term.get("form"):
-            word.form = word.term["form"]
+    for token in (token for sentence in view.sentences for token in sentence.tokens):
+        word, term = token.words[0], token.words[0].term
+        if len(token.words) == 1 and term and not word.part_of and term.get("form"):
+            word.form = term["form"]
+            if word.form == token.form:
+                report.add(FORM_CHANGED, "term.form", term.id, term.line)
 
 
 class _Entries:

@@ -125,3 +125,11 @@ def test_a_paragraph_without_a_blank_line_gets_a_comment():
     returned, report = through_file(document)
     assert returned.tokens[1]["para"] == "2"
     assert not report.entries
+
+
+def test_the_sound_part_of_malformed_deps_is_kept():
+    document = plain("a")
+    document.terms[0]["conllu:deps"] = "0:root|x:dep"
+    doc, report = loaded(document)
+    assert doc.get("deps") == ["0:root"]
+    assert "term.conllu:deps" in subjects(report, "dropped")
