@@ -127,8 +127,8 @@ class TagSets(NamedTuple):
     def tags(self, term: Annotation) -> Tags:
         """UPOS, XPOS and FEATS of a term, component or anything else that has tags."""
         pos, upos = term.get("pos"), term.get("upos")
-        native, feats = _split_morphofeat(term.get("morphofeat"))
-        pos_is_general = self.pos in ("upos", "letters") and _upos_of(pos, self.pos)
+        native, feats = split_morphofeat(term.get("morphofeat"))
+        pos_is_general = self.pos in ("upos", "letters") and upos_of(pos, self.pos)
         xpos = native or ("" if pos_is_general and (upos or self.pos == "upos") else pos)
         if not upos:
             upos = self._upos(pos, native) or _upos_by_lemma(term.get("lemma") if pos else "")
@@ -139,8 +139,8 @@ class TagSets(NamedTuple):
         return Tags(upos, term.get("xpos", xpos), term.get("feats", feats))
 
     def _upos(self, pos: str, native: str) -> str:
-        coarse = _upos_of(pos, self.pos) or _upos_of(pos, "upos") or _upos_of(pos, "letters")
-        fine = _upos_of(native, self.morphofeat)
+        coarse = upos_of(pos, self.pos) or upos_of(pos, "upos") or upos_of(pos, "letters")
+        fine = upos_of(native, self.morphofeat)
         if coarse in ("", "X") or not fine:
             return fine or coarse
         if self.pos != "letters" or fine == "X":
@@ -152,7 +152,7 @@ def recognise(document: Document) -> TagSets:
     """Tell a document's tag sets from all its terms: one tag alone can belong to several."""
     terms = [term.features for term in document.layers.get("terms", ())]
     pos = Counter([features["pos"] for features in terms if "pos" in features])
-    native = Counter(_split_morphofeat(f["morphofeat"])[0] for f in terms if "morphofeat" in f)
+    native = Counter(split_morphofeat(f["morphofeat"])[0] for f in terms if "morphofeat" in f)
     return TagSets(_best_set(pos), _best_set(native, but="letters"))
 
 
@@ -167,7 +167,7 @@ def _best_set(tags: Counter[str], but: str = "") -> str | None:
     best, covered = None, tags.total() // 2
     for name in _TAG_SETS:
         if covered < tags.total() and name != but:
-            count = sum(number for tag, number in tags.items() if _upos_of(tag, name))
+            count = sum(number for tag, number in tags.items() if upos_of(tag, name))
             if count > covered:
                 best, covered = name, count
     return best
@@ -178,7 +178,8 @@ def _pattern(tag_set: str) -> re.Pattern[str]:
     return re.compile("|".join(f"(?P<{upos}>{tags})" for upos, tags in _TAG_SETS[tag_set].items()))
 
 
-def _upos_of(tag: str, tag_set: str | None) -> str:
+def upos_of(tag: str, tag_set: str | None) -> str:
+    """The UPOS of a tag in the set named, or "" if that set lacks it."""
     if not tag or tag_set is None:
         return ""
     # TreeTagger's wrappers put a remark after the tag: `NC unknown_lemma`.
@@ -186,7 +187,7 @@ def _upos_of(tag: str, tag_set: str | None) -> str:
     return (match and match.lastgroup) or ""
 
 
-def _split_morphofeat(value: str) -> tuple[str, str]:
+def split_morphofeat(value: str) -> tuple[str, str]:
     """The native tag and the UD features in `TAG`, `Feat=Val` or `TAG__Feat=Val`."""
     if "=" not in value:
         return "" if value == "_" else value, ""

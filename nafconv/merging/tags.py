@@ -4,7 +4,7 @@ from collections import Counter
 from functools import cached_property
 
 from ..model import Annotation, Document, Features
-from ..tagsets import LETTER_OF_UPOS, Tags, _split_morphofeat, _upos_of, looks_like_feats, recognise
+from ..tagsets import LETTER_OF_UPOS, Tags, looks_like_feats, recognise, split_morphofeat, upos_of
 
 NATIVE_TAGS = ("pos", "morphofeat")
 TAG_FEATURES = (*NATIVE_TAGS, *Tags._fields)
@@ -47,6 +47,12 @@ class Tagging:
         tags = [{"pos": self.sets.tags(term).xpos} for term in self._terms]
         terms = [Annotation("term", None, features) for features in tags]
         return recognise(Document(layers={"terms": terms})).pos
+
+    def implied(self, term: Annotation) -> set[str]:
+        """The UD features of a term that say no more than its native tags do."""
+        native = Annotation("term", None, {name: term.get(name) for name in NATIVE_TAGS})
+        tags = self.sets.tags(native)._asdict()
+        return {name for name, value in tags.items() if term.features.get(name) == value}
 
     def respell(self, term: Annotation, changed: Features, xpos_set: str | None) -> Features:
         """The features that give a term these UD tags. `xpos_set` is where the XPOS is from."""
@@ -103,7 +109,7 @@ class Tagging:
         nearest = "ADP" if (self.sets.pos, upos) == ("penn", "SCONJ") else _NEAREST.get(upos, "X")
         for wanted in (upos, nearest) if self.sets.pos else ():
             for tag in (former, *self._pos_tags, *_SPARE_TAGS.get(wanted, "").split()):
-                if _upos_of(tag, self.sets.pos) == wanted:
+                if upos_of(tag, self.sets.pos) == wanted:
                     return tag
         return None
 
@@ -118,4 +124,4 @@ _NEAREST = {"AUX": "VERB", "SCONJ": "CCONJ", "PART": "ADV", "SYM": "PUNCT"}
 
 def _halves(term: Annotation) -> tuple[str, str]:
     """The native tag and the UD features in its `morphofeat`."""
-    return _split_morphofeat(term.get("morphofeat"))
+    return split_morphofeat(term.get("morphofeat"))
