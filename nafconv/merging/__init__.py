@@ -46,7 +46,8 @@ def merge(
 def _working_copy(origin: Document | Readable, report: Report) -> Document:
     from ..api import read
 
-    document = origin.copy() if isinstance(origin, Document) else read(origin)
+    with working_on(None):
+        document = origin.copy() if isinstance(origin, Document) else read(origin)
     report.extend(document.report)
     document.report = report
     is_placed = all(token.end is not None and "sent" in token for token in document.tokens)

@@ -1,6 +1,6 @@
 """Merging annotations of any kind, as the inventory describes them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Iterable
 
 from ..inventory import KINDS
 from ..model import Annotation, Span
@@ -133,17 +133,23 @@ class Merger:
         self, missing: Pairs, changed: list[Annotation], among: list[Annotation]
     ) -> Pairs:
         """Remove the missing annotations that have given way to others. Returns the rest."""
-        exclusive = (new for new in changed if new.kind in _EXCLUSIVE) if missing else ()
-        claimed = {position for new in exclusive for position in self._other.ground(new)}
+        claimed = {claim for new in changed if missing for claim in _claims(self._other, new)}
         rest = {}
         for old, own in missing.items():
-            if not claimed or claimed.isdisjoint(self._echo.ground(old)):
+            if not claimed or claimed.isdisjoint(_claims(self._echo, old)):
                 rest[old] = own
             elif len(own.spans) > 1:
                 miss_spans(self._scene, own, old.spans, prune=True)
             else:
                 self._scene.remove(own, among)
         return rest
+
+
+def _claims(side: Side, annotation: Annotation) -> Iterable[Hashable]:
+    """What an annotation has to itself among those of its kind."""
+    if annotation.kind == "external_ref":
+        return [tuple(map(annotation.get, ("resource", "reftype", "source")))]
+    return side.ground(annotation) if annotation.kind in _EXCLUSIVE else ()
 
 
 def _record(side: Side, pairs: Pairs) -> None:

@@ -55,7 +55,8 @@ class Arcs:
         return min(terms, key=lambda id: self._depth(self._transfer.view, known.get(id or "")))
 
     def is_root(self, word: str) -> bool:
-        return any(self._view.first_words[id].head == 0 for id in self._members.get(word, ()))
+        members = map(self._view.first_words.get, self._members.get(word, ()))
+        return any(member is not None and member.head == 0 for member in members)
 
     def _settle(self, word: str, links: list[tuple[str, Link]]) -> None:
         """Of several words in one of the base, the highest gives the head, so no cycle arises."""
@@ -74,12 +75,12 @@ class Arcs:
     @cached_property
     def _members(self) -> dict[str | None, list[str]]:
         members = defaultdict(list)
-        for id in self._view.first_words:
+        for id in (term.id or "" for term in self._side.document.terms):
             members[self.word_for(id)].append(id)
         return members
 
     def _depth_of(self, id: str) -> tuple[bool, int]:
-        return self._depth(self._view, self._view.first_words[id])
+        return self._depth(self._view, self._view.first_words.get(id))
 
     def _depth(self, view: WordView, word: Word | None) -> tuple[bool, int]:
         """How far a word is from its root. One that was not parsed comes after all others."""

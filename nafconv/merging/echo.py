@@ -5,13 +5,15 @@ express. Only where a file departs from the echo does it say something of its ow
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from io import BytesIO
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import registry
 from ..api import read, write
 from ..inventory import LAYERS, is_hint
 from ..model import Document, flatten
+from ..registry import Format
 
 _EXPORT_SHARE = 0.8
 
@@ -23,34 +25,38 @@ class Echo(NamedTuple):
 
 
 def echo_of(base: Document, other: Document) -> Echo:
-    """A format that holds everything gives the base itself.
-
-    A writer's flags, such as `--ud`, leave their traces; the echo that comes closest is taken.
-    """
+    """Of the ways to export the base to the other's format, the one that comes closest to it."""
     row = registry.all_formats().get(other.format or "")
     if row is None or not row.writes or not base.tokens or not other.tokens:
         return Echo(base)
-    holds = getattr(row.load(), "HOLDS", {})
-    if all(holds.get(layer) in ("native", "parked") for layer in LAYERS):
-        return Echo(base)
     said = _values(other)
     echoes = []
-    for options in ({}, *({each.name: True} for each in row.write_options if each.is_flag)):
-        document = _round_trip(base, row.name, options)
+    for document in _exports(base, row):
         values = _values(document)
         shared, most = (values & said).total(), max(values.total(), said.total())
         distance = values.total() + said.total() - 2 * shared
-        echoes.append((distance, Echo(document, shared >= _EXPORT_SHARE * most)))
+        echoes.append((distance, document, shared >= _EXPORT_SHARE * most))
         if not distance:
             break
-    exports = [each for each in echoes if each[1].is_export] or echoes[:1]
-    return min(exports, key=lambda each: each[0])[1]
+    close = [each for each in echoes if each[2]] or echoes[:1]
+    _, document, is_close = min(close, key=lambda each: each[0])
+    return Echo(document, is_close and document is not base)
 
 
-def _round_trip(base: Document, format: str, options: dict[str, bool]) -> Document:
-    buffer = BytesIO()
-    write(base, buffer, format, **options)
-    return read(BytesIO(buffer.getvalue()), format)
+def _exports(base: Document, row: Format) -> Iterator[Document]:
+    """The usual export first. A format that holds everything gives the base itself."""
+    module = row.load()
+    holds = getattr(module, "HOLDS", {})
+    if all(holds.get(layer) in ("native", "parked") for layer in LAYERS):
+        yield base
+        if hasattr(module, "without_parked"):
+            yield module.without_parked(base)
+        return
+    for flags in ([], *([option.name] for option in row.write_options if option.is_flag)):
+        buffer = BytesIO()
+        options: dict[str, Any] = dict.fromkeys(flags, True)
+        write(base, buffer, row.name, **options)
+        yield read(BytesIO(buffer.getvalue()), row.name)
 
 
 def _values(document: Document) -> Counter[tuple[str, str, str]]:

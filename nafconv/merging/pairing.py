@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 
 from ..model import Annotation, Link
 from .sides import Side
@@ -19,16 +20,17 @@ _SINGLE = frozenset(
     }.items()
     for part in parts
 )
+# Annotations that differ in this feature are of different layers in all but name.
+_PURPOSES = {"markable": "source", "external_ref": "resource"}
 
 
 def pair(ours: Side, old: list[Annotation], theirs: Side, new: list[Annotation]) -> Pairs:
     """For each of `new` its version among `old`, if any. The surest ways of pairing go first."""
     pairs: Pairs = {}
-    ways = [(_by_key, Side.whole), (_by_key, _place), (_by_parts, _mentions), (_by_parts, _tokens)]
-    for way, key in (*ways, (_by_key, _single)):
+    for way in _WAYS:
         if not old or not new:
             break
-        pairs |= way(ours, old, theirs, new, key)
+        pairs |= way(ours, old, theirs, new)
         taken = set(pairs.values())
         old, new = [a for a in old if a not in taken], [a for a in new if a not in pairs]
     return pairs
@@ -89,5 +91,13 @@ def _single(side: Side, annotation: Annotation) -> Hashable:
 
 
 def _purpose(annotation: Annotation) -> str:
-    """Markables from different sources are different layers in all but name."""
-    return annotation.get("source") if annotation.kind == "markable" else ""
+    return annotation.get(_PURPOSES.get(annotation.kind, ""))
+
+
+_WAYS = (
+    partial(_by_key, key=Side.whole),
+    partial(_by_key, key=_place),
+    partial(_by_parts, parts=_mentions),
+    partial(_by_parts, parts=_tokens),
+    partial(_by_key, key=_single),
+)

@@ -103,7 +103,7 @@ class _Run:
 
     def _merge_graph(self, layer: str) -> None:
         base, echo, _ = self._documents
-        # An export puts a graph with several heads into the enhanced layer, where the base has none.
+        # An export puts a graph with several heads into the enhanced layer, if the base has none.
         is_derived = layer == _ENHANCED and not base.layer(layer) and bool(echo.layer(layer))
         into = _BASIC if is_derived and self._is_export else layer
         graph = Graph(self._scene, self._transfer, self._merger, into)

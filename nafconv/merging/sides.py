@@ -42,6 +42,10 @@ class Side:
             for each in (token, *token.children):
                 self._under[each] = positions
                 self._letters[each] = alignment.other[number] if alignment else (number, number)
+        self._known_anchors = {token.id: [token] for token in document.tokens}
+        self._known_anchors |= {
+            t.id: self._anchors(t.spans[0]) for t in document.terms if len(t.spans) == 1
+        }
         self.owners = {
             part.id: term for term in document.terms for part in term.children_of("component")
         }
@@ -58,8 +62,17 @@ class Side:
         self._under[anchor] = sorted(ground)
 
     def ground(self, item: Annotation | Span) -> Ground:
-        anchors = self.index.anchors(item)
-        return frozenset(at for anchor in anchors for at in self._under.get(anchor, ()))
+        return frozenset([at for each in self._anchors(item) for at in self._under.get(each, ())])
+
+    def _anchors(self, item: Annotation | Span) -> list[Annotation]:
+        """Nearly everything rests on terms, and those on tokens: that needs no search."""
+        if isinstance(item, Span):
+            known = [self._known_anchors.get(id) for id in item.targets]
+            if all(known):
+                return [anchor for anchors in known for anchor in anchors or ()]
+        elif anchors := self._known_anchors.get(item.id):
+            return anchors
+        return self.index.anchors(item)
 
     def ground_of(self, id: str) -> Ground:
         """That of an id. A component without a span lies where its term does."""
@@ -67,7 +80,7 @@ class Side:
         return self.ground(Span([id])) or (self.ground(owner) if owner else frozenset())
 
     def letters(self, items: Iterable[Annotation | Span]) -> frozenset[Range]:
-        anchors = (anchor for item in items for anchor in self.index.anchors(item))
+        anchors = (anchor for item in items for anchor in self._anchors(item))
         return frozenset(self._letters[each] for each in anchors if each in self._letters)
 
     def fills(self, items: Iterable[Annotation | Span], ground: Ground) -> bool:

@@ -83,9 +83,11 @@ class Terms:
             self._update(own, None, new)
 
     def _update(self, own: Annotation, old: Annotation | None, new: Annotation) -> None:
-        is_verbatim = self._theirs.is_native and not self._ours.is_ud
-        self._merger.update_content(own, old, new, but=() if is_verbatim else TAG_FEATURES)
-        if not is_verbatim:
+        if self._theirs.is_native and not self._ours.is_ud:
+            needless = self._theirs.implied(new) - own.features.keys() if "pos" in own else ()
+            self._merger.update_content(own, old, new, but=needless)
+        else:
+            self._merger.update_content(own, old, new, but=TAG_FEATURES)
             self._update_tags(own, old, new)
 
     def _update_tags(self, own: Annotation, old: Annotation | None, new: Annotation) -> None:

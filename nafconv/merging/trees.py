@@ -14,9 +14,8 @@ def update(
     scene: Scene, transfer: Transfer, own: Annotation, old: Annotation | None, new: Annotation
 ) -> None:
     """Replace a tree that differs. Nodes and edges that stay keep their ids and features."""
-    if old is not None and _outline(scene.other, new) <= _outline(scene.echo, old):
-        if _places(scene.other, new).keys() == _places(scene.echo, old).keys():
-            return
+    if old is not None and _says_no_more(scene, old, new):
+        return
     twin = transfer.copy(new)
     if twin is None:
         return
@@ -30,14 +29,20 @@ def update(
     edges = {(e.source, e.target): e for e in own.children if isinstance(e, Link)}
     ids = {id: node.id or "" for id, node in kept.items()}
     for child in twin.children:
+        before = kept.get(child.id)
         if isinstance(child, Link):
             child.source, child.target = (ids.get(id, id) for id in (child.source, child.target))
-        before = edges.get((child.source, child.target)) if isinstance(child, Link) else None
-        if before := before or kept.get(child.id):
+            before = edges.get((child.source, child.target))
+        if before is not None:
             child.id, child.features = before.id, before.features | child.features
     counts = f"{len(places) - len(kept)} new nodes, {len(former) - len(kept)} gone"
     scene.note(REPLACED, own, detail="; ".join([*labels, counts]))
     own.children, own.features = twin.children, own.features | twin.features
+
+
+def _says_no_more(scene: Scene, old: Annotation, new: Annotation) -> bool:
+    has_same_nodes = _places(scene.other, new).keys() == _places(scene.echo, old).keys()
+    return has_same_nodes and _outline(scene.other, new) <= _outline(scene.echo, old)
 
 
 def _places(side: Side, tree: Annotation) -> dict[_Place, Annotation]:

@@ -184,3 +184,31 @@ def test_a_valid_base_gives_valid_naf(base):
     data, _ = dump(merged, "naf", verify=True)
     assert_valid_naf(data)
     assert load(data)["t6"]["conllu:misc"] == "Gloss=sluice"
+
+
+def test_a_valid_base_stays_valid_with_layers_that_its_version_lacks(base):
+    other = base.copy()
+    other["e1"]["status"] = "manual"
+    other.add("text_unit", region=(0, 36), type="paragraph")
+    data, _ = dump(nafconv.merge(base, other), "naf")
+    assert_valid_naf(data)
+    assert nafconv.diff(load(data), other) == []
+
+
+def test_a_corrected_reference_replaces_that_of_its_resource(base):
+    other = base.copy()
+    other["e2"].children[0]["reference"] = "den-oever-village"
+    assert nafconv.diff(nafconv.merge(base, other), other) == []
+    other["e2"].children[0]["resource"] = "maps"
+    assert len(nafconv.merge(base, other)["e2"].children) == 2
+
+
+@pytest.mark.parametrize("has_user_data", [True, False])
+def test_corrections_in_spacy(base, has_user_data):
+    pytest.importorskip("spacy")
+    doc = nafconv.formats.spacy.to_doc(base.copy())
+    doc[2].lemma_, doc[5].pos_, doc[7].head = "see", "VERB", doc[2]
+    if not has_user_data:
+        doc.user_data.clear()
+    merged = nafconv.merge(base, nafconv.formats.spacy.from_doc(doc))
+    assert [after for *_, after in changes(base, merged)] == ["see", "V", "saw → on"]
