@@ -2,10 +2,9 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from itertools import chain
-from operator import attrgetter
 
 from .inventory import LAYERS, is_hint
-from .model import Annotation, Document
+from .model import Annotation, Document, Span
 from .report import Code, Report
 
 NO_PLACE = Code(
@@ -23,51 +22,75 @@ features stands for the features and marks of its spans. `"conllu:*"` stands for
 that prefix.
 """
 
+Present = dict[str, set[str]]
+"""The held kinds that a document has, each with the names of all the features that occur."""
 
-def report_losses(document: Document, held: Held, report: Report) -> None:
+
+def report_losses(document: Document, held: Held, report: Report) -> Present:
     """Report as dropped every annotation and feature that `held` does not name.
 
     An annotation that is dropped counts once, with all that it contains. Hints do not count.
+    Returns what it met, so that a format can skip its own checks for features that do not occur.
     """
     own = ["text"] * bool(document.text) + ["language"] * (document.language is not None)
     for name in _lost([*own, *document.features], held.get("document", ())):
         report.add(NO_PLACE, f"document.{name}")
+    present: Present = {}
     for layer in LAYERS:
         level = document.layers.get(layer, [])
         while level:
-            level = _report_level(level, held, report)
+            level = _report_level(level, held, present, report)
+    return present
 
 
-def _report_level(level: list[Annotation], held: Held, report: Report) -> list[Annotation]:
+def _report_level(
+    level: list[Annotation], held: Held, present: Present, report: Report
+) -> list[Annotation]:
     """Returns the children of those annotations that are held."""
     children: list[Annotation] = []
-    kinds = dict.fromkeys(map(attrgetter("kind"), level))
+    first = level[0].kind
+    # Most annotations are of their layer's kind and have only features. One pass finds the others.
+    unusual = [
+        item
+        for item in level
+        if item.children or item.kind != first or (item.spans and _has_marks(item.spans))
+    ]
+    kinds = dict.fromkeys([first, *(item.kind for item in unusual)])
     for kind in kinds:
         group = level if len(kinds) == 1 else [item for item in level if item.kind == kind]
-        if kind in held:
-            _report_features(kind, group, held[kind], report)
-            children += chain.from_iterable(map(attrgetter("children"), group))
-        else:
+        if kind not in held:
             for item in group:
                 report.add(NO_PLACE, kind, item.id, item.line)
+            continue
+        present.setdefault(kind, set()).update(_report_features(kind, group, held[kind], report))
+        for item in unusual:
+            if item.kind == kind:
+                children += item.children
+                if "span" not in held[kind] and any(map(_says_more, item.spans)):
+                    report.add(NO_PLACE, f"{kind}.span", item.id, item.line)
     return children
+
+
+def _has_marks(spans: list[Span]) -> bool:
+    """May be true in vain, if there are several."""
+    return bool(len(spans) > 1 or spans[0].features or spans[0].marks)
+
+
+def _says_more(span: Span) -> bool:
+    return bool(_lost(chain(span.features, *span.marks.values()), ()))
 
 
 def _report_features(
     kind: str, group: list[Annotation], held: Collection[str], report: Report
-) -> None:
-    names: set[str] = set().union(*map(attrgetter("features"), group))
+) -> set[str]:
+    """Returns the names of all their features."""
+    names: set[str] = set().union(*[item.features for item in group])
     if lost := set(_lost(names, held)):
         for item in group:
             for name in item.features:
                 if name in lost:
                     report.add(NO_PLACE, f"{kind}.{name}", item.id, item.line)
-    if "span" in held:
-        return
-    marked = [(item, span) for item in group for span in item.spans if span.features or span.marks]
-    for item, span in marked:
-        if any(_lost(chain(span.features, *span.marks.values()), ())):
-            report.add(NO_PLACE, f"{kind}.span", item.id, item.line)
+    return names
 
 
 def _lost(names: Iterable[str], held: Collection[str]) -> list[str]:

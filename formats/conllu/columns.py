@@ -26,7 +26,21 @@ def declared_in(line: str) -> tuple[str, ...] | None:
 
 
 def columns_of(document: Document) -> tuple[str, ...]:
-    return declared_in(document.features.get(DECLARATION, "")) or STANDARD
+    return declared_in(declaration_of(document)) or STANDARD
+
+
+def declaration_of(document: Document) -> str:
+    """Its `# global.columns` line, unless a reader would refuse it."""
+    line = document.features.get(DECLARATION, "")
+    return line if are_sound(declared_in(line) or ()) and line == _tidy(line) else ""
+
+
+def are_sound(columns: tuple[str, ...]) -> bool:
+    return "FORM" in columns and len(set(columns)) == len(columns)
+
+
+def _tidy(line: str) -> str:
+    return re.sub(r"[\n\r\ud800-\udfff]|\t\t$", "", line)
 
 
 def declare(columns: tuple[str, ...]) -> str:

@@ -32,7 +32,7 @@ TEXT = re.compile(r"#\s*text\s*=\s*")
 _BREAK = re.compile(r"#\s*new(?:doc|par)(?:\s|$)")
 _OPENING = re.compile(r"#\s*(?:newdoc|newpar|global\.|meta::)")
 
-_BARE_NEWPAR = "# newpar"
+BARE_NEWPAR = "# newpar"
 _USUAL = {ID_SPELLING: "# sent_id = \n", TEXT_SPELLING: "# text = \n"}
 _OTHER, _ID, _TEXT, _PARAGRAPH = "citp"
 
@@ -63,7 +63,7 @@ def read_comments(sentence: Sentence, said: Items, line: int, report: Report) ->
                 _note_spelling(sentence, TEXT_SPELLING, comment, start.end(), text)
             else:
                 report.add(TEXT_MISMATCH, "sentence", sentence.id, line)
-        elif comment == _BARE_NEWPAR and _PARAGRAPH not in seen:
+        elif comment == BARE_NEWPAR and _PARAGRAPH not in seen:
             letter = _PARAGRAPH
         order.append(letter)
         seen.add(letter)
@@ -140,7 +140,7 @@ def comment_lines(sentence: Sentence, is_first: bool) -> list[str]:
         elif letter == _TEXT:
             lines.append(_spell(sentence, TEXT_SPELLING, sentence_text(sentence)))
         elif letter == _PARAGRAPH:
-            lines.append(_BARE_NEWPAR if sentence.tokens[0].starts_paragraph else "")
+            lines.append(BARE_NEWPAR if sentence.tokens[0].starts_paragraph else "")
         else:
             lines.append(next(others, ""))
     return [*filter(None, lines), *others]

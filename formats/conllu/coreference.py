@@ -3,10 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import count, groupby
+from itertools import accumulate, count, groupby
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
+from nafconv.inventory import is_hint
 from nafconv.model import Annotation, Document, Span
 from nafconv.report import Code, Report
 from nafconv.words import Sentence, Word, WordView
@@ -39,6 +40,18 @@ CHAIN_TYPE_LOST = Code(
     "the declared fields of `Entity=` have no place for a chain's type",
     "Choose a target that holds it, such as NAF.",
 )
+MENTION_DETAIL_LOST = Code(
+    "mention-detail-lost",
+    "dropped",
+    "the declared fields of `Entity=` cannot hold a feature or mark of a mention",
+    "Choose a target that holds it, such as NAF.",
+)
+CHAIN_SPLIT = Code(
+    "chain-split",
+    "dropped",
+    "a mention lies in another `# newdoc` than its chain, where `GRP` ids start anew",
+    "Choose a target that holds it, such as NAF.",
+)
 
 FIELDS = "conllu:entity_fields"
 """On a document: what its `# global.Entity` declares."""
@@ -53,6 +66,7 @@ DECLARATION = re.compile(r"#\s*global\.Entity\s*=\s*(\S+)")
 
 _PART = re.compile(r"(.+)\[([0-9]{1,6})/([0-9]{1,6})\]")
 _PLAIN = re.compile(r"[^-()|\s]*")
+_BREAKING = re.compile(r"[()|]")
 # A type that CorefUD does not allow as `etype` stands in the field `other`.
 _OWN_TYPE = "naftype:"
 _TYPE_APART = "~conllu.naftype"
@@ -80,19 +94,23 @@ def holds_chains(fields: str) -> bool:
     return fields.partition("-")[0] in ("eid", "GRP")
 
 
+def scopes_of(sentences: list[Sentence], nodes: list[Word], fields: str) -> list[int]:
+    """For each node, the part of the file in which its ids hold. `GRP` ids end at a `# newdoc`."""
+    if not fields.startswith("GRP"):
+        return [0] * len(nodes)
+    openers = {s.words[0] for s in sentences if newdoc_in(s.comments)}
+    return list(accumulate(int(node in openers) for node in nodes))
+
+
 def add_chains(
     document: Document,
-    sentences: list[Sentence],
+    scopes: list[int],
     nodes: list[Word],
     stretches: list[Stretch],
     report: Report,
 ) -> list[Mention]:
-    """Add a chain for each id, and list the mentions by chain. `GRP` ids end at a `# newdoc`."""
+    """Add a chain for each id, and list the mentions by chain."""
     names = document.features[FIELDS].split("-")
-    openers = {s.words[0] for s in sentences if newdoc_in(s.comments)}
-    scopes = [0] * len(nodes)
-    for place, node in enumerate(nodes if names[0] == "GRP" else ()):
-        scopes[place] = scopes[place - 1] + (node in openers)
     chains: dict[tuple[int, str], Annotation] = {}
     mentions = []
     for places, eid, rest in _join_parts(nodes, stretches, report):
@@ -142,16 +160,22 @@ def _join_parts(
 
 def _span(words: list[Word], values: dict[str, str]) -> Span:
     span = Span(term_ids(words))
-    head = values.get("head", "")
-    if head.isascii() and head.isdigit() and len(head) < 9 and 0 < int(head) <= len(words):
-        span.marks[term_ids([words[int(head) - 1]])[0]] = {"head": "yes"}
+    if head := _head_among(words, values.get("head", "")):
+        span.marks[head] = {"head": "yes"}
         del values["head"]
     span.features = {f"conllu:{name}": value for name, value in values.items() if value}
     return span
 
 
+def _head_among(words: list[Word], field: str) -> str:
+    """The id of the term that a `head` field stands for, if it stands for one."""
+    if field.isascii() and field.isdigit() and len(field) < 9 and 0 < int(field) <= len(words):
+        return "".join(term_ids([words[int(field) - 1]]))
+    return ""
+
+
 def mentions_in(view: WordView, nodes: list[Word], report: Report) -> list[Mention]:
-    """The mentions that brackets can mark. Chains that came from brackets are trusted."""
+    """The mentions that brackets can mark. Those that came from brackets need not obey CorefUD."""
     place_of = {node: place for place, node in enumerate(nodes)}
     mentions: list[Mention] = []
     seen: set[tuple[int, ...]] = set()
@@ -160,7 +184,11 @@ def mentions_in(view: WordView, nodes: list[Word], report: Report) -> list[Menti
         for span in chain.spans:
             words = whole_terms(view, span)
             places = [place_of[word] for word in words]
-            if not words or (EID not in chain and _is_forbidden(words, places, seen, own)):
+            if not words or (
+                _is_tangled(places, own)
+                if EID in chain
+                else _is_forbidden(words, places, seen, own)
+            ):
                 report.add(MENTION_UNMARKABLE, "coreference", chain.id, chain.line)
                 continue
             check_span(view, chain, span, words, report)
@@ -171,6 +199,16 @@ def mentions_in(view: WordView, nodes: list[Word], report: Report) -> list[Menti
         if not chain.spans:
             report.add(MENTION_UNMARKABLE, "coreference", chain.id, chain.line)
     return mentions
+
+
+def _is_tangled(places: list[int], own: dict[int, list[list[int]]]) -> bool:
+    """Whether its brackets would pair off with those of another mention of its chain."""
+    others = (*own.get(places[0], ()), *own.get(places[-1], ()))
+    for first, second in (sorted((places, other)) for other in others):
+        has_gaps = any(each[-1] - each[0] >= len(each) for each in (first, second))
+        if not has_gaps and first[0] < second[0] < first[-1] < second[-1]:
+            return True
+    return False
 
 
 def _is_forbidden(
@@ -190,9 +228,19 @@ def _is_forbidden(
     return False
 
 
-def chain_ids(mentions: list[Mention], prefix: str, report: Report) -> dict[Annotation, str]:
-    chains = dict.fromkeys(mention.chain for mention in mentions)
-    ids = {c: c[EID] for c in chains if c.get(EID) and _PLAIN.fullmatch(c[EID])}
+def chain_ids(
+    mentions: list[Mention], scopes: list[int], prefix: str, report: Report
+) -> dict[Annotation, str]:
+    """A chain keeps the id that it came with, unless an earlier one has it."""
+    chains: dict[Annotation, int] = {}
+    for places, chain, _ in mentions:
+        if chains.setdefault(chain, scopes[places[0]]) != scopes[places[0]]:
+            report.add(CHAIN_SPLIT, "coreference", chain.id, chain.line)
+    owners: dict[tuple[int, str], Annotation] = {}
+    for chain, scope in chains.items():
+        if chain.get(EID) and _is_id(chain[EID]):
+            owners.setdefault((scope, chain[EID]), chain)
+    ids = {chain: id for (_, id), chain in owners.items()}
     used = set(ids.values())
     fresh = (id for id in (f"{prefix}e{number}" for number in count(1)) if id not in used)
     for chain in chains:
@@ -200,6 +248,10 @@ def chain_ids(mentions: list[Mention], prefix: str, report: Report) -> dict[Anno
             ids[chain] = next(fresh)
             report.add(CHAIN_ID_SUPPLIED, f"coreference.{EID}", chain.id, chain.line)
     return ids
+
+
+def _is_id(eid: str) -> bool:
+    return bool(_PLAIN.fullmatch(eid)) and not _PART.fullmatch(eid)
 
 
 def stretches_of(
@@ -210,6 +262,7 @@ def stretches_of(
     report: Report,
 ) -> Iterator[Stretch]:
     names = fields.split("-")[1:]
+    _check_first_types(mentions, report)
     for mention in mentions:
         values = _values(mention, [nodes[place] for place in mention.places], names, report)
         rest = "-".join(["", *values]).rstrip("-")
@@ -221,6 +274,15 @@ def stretches_of(
         parts = [[place for _, place in run] for _, run in runs]
         for number, part in enumerate(parts, 1):
             yield Stretch(part[0], part[-1], f"{eid}[{number}/{len(parts)}]{rest}")
+
+
+def _check_first_types(mentions: list[Mention], report: Report) -> None:
+    """A chain reads back with the type of its first mention."""
+    if any("conllu:etype" in mention.span.features for mention in mentions):
+        backwards = sorted(mentions, key=lambda m: (m.places[0], -m.places[-1]))[::-1]
+        for chain, span in {chain: span for _, chain, span in backwards}.items():
+            if span.features.get("conllu:etype", chain.get("type")) != chain.get("type"):
+                report.add(CHAIN_TYPE_LOST, "coreference", chain.id, chain.line)
 
 
 def _values(mention: Mention, words: list[Word], names: list[str], report: Report) -> list[str]:
@@ -235,7 +297,30 @@ def _values(mention: Mention, words: list[Word], names: list[str], report: Repor
         report.add(CHAIN_TYPE_LOST, "coreference.type", chain.id, chain.line)
     if values.get("head") == "":
         values["head"] = _head(mention, words, report)
+    if span.features or span.marks:
+        _check_details(mention, values, names, words, report)
     return [values[name] for name in names]
+
+
+def _check_details(
+    mention: Mention, values: dict[str, str], names: list[str], words: list[Word], report: Report
+) -> None:
+    """Report the features and marks that its brackets lack, and blank those that break them."""
+    _, chain, span = mention
+    kept = {"conllu:etype"} if span.features.get("conllu:etype") != chain.get("type") else set()
+    for name in names:
+        if name != "etype" and values[name] == span.features.get(f"conllu:{name}"):
+            if _BREAKING.search(values[name]) or ("-" in values[name] and name != names[-1]):
+                values[name] = ""
+            elif values[name]:
+                kept.add(f"conllu:{name}")
+    head = _head_among(words, values.get("head", ""))
+    marks = {id: {n: v for n, v in m.items() if not is_hint(n)} for id, m in span.marks.items()}
+    if head:
+        kept.discard("conllu:head")
+    has_marks = all(not mark or (id, mark) == (head, {"head": "yes"}) for id, mark in marks.items())
+    if not has_marks or not all(name in kept or is_hint(name) for name in span.features):
+        report.add(MENTION_DETAIL_LOST, "coreference.span", chain.id, chain.line)
 
 
 def _head(mention: Mention, words: list[Word], report: Report) -> str:

@@ -76,7 +76,8 @@ def to_values(cells: list[str], is_word: bool = True, unused: range = range(0)) 
         if at not in unused and items and items[-1].startswith(f"{key}="):
             exact[at] = unescape(items.pop().partition("=")[2])
     exact[MISC] = "|".join(items)
-    return exact if exact[FORM] and to_cells(exact, False, is_word) == cells else values
+    is_sound = bool(exact[FORM]) or not is_word
+    return exact if is_sound and to_cells(exact, False, is_word) == cells else values
 
 
 def _plain_values(cells: list[str], is_word: bool) -> list[str]:

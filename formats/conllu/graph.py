@@ -43,7 +43,9 @@ def restore_heads(view: WordView) -> None:
     done: set[Word] = set()
     for link in view.document.dependencies:
         head, word = view.first_words.get(link.source), view.first_words.get(link.target)
-        if head and word and head.sentence == word.sentence and word not in done:
+        if not head or not word or "." in head.id + word.id:
+            continue
+        if head.sentence == word.sentence and word not in done:
             done.add(word)
             first = (int(head.id), link.get("rfunc"))
             word.other_heads = tuple(edge for edge in word.other_heads if edge != first)

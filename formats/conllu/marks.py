@@ -25,6 +25,12 @@ FIELDS_DECLARED = Code(
     "`# global.Entity` was added, to declare the fields of the brackets",
     "Nothing is needed.",
 )
+FIELDS_UNUSED = Code(
+    "entity-fields-unused",
+    "derived",
+    "`# global.Entity` is left out, since there are no brackets for it to describe",
+    "Nothing is needed.",
+)
 
 
 class Marks:
@@ -35,7 +41,7 @@ class Marks:
     ) -> None:
         self._sentences, self._report = sentences, report
         self._style, self._names = names.take_tags(sentences, lifter)
-        self._declared = _declared_fields(sentences)
+        self._declared = declared_fields(sentences)
         self._fields, *others = self._declared or [inherited]
         self._nodes: list[Word] = []
         self._stretches: list[brackets.Stretch] = []
@@ -79,10 +85,9 @@ class Marks:
             document.features[coreference.FIELDS] = coreference.USUAL_FIELDS
             document.features[coreference.UNDECLARED] = "yes"
         nodes, fields = self._nodes, document.features[coreference.FIELDS]
-        mentions = coreference.add_chains(
-            document, self._sentences, nodes, self._stretches, self._report
-        )
-        ids = coreference.chain_ids(mentions, "", Report())
+        scopes = coreference.scopes_of(self._sentences, nodes, fields)
+        mentions = coreference.add_chains(document, scopes, nodes, self._stretches, self._report)
+        ids = coreference.chain_ids(mentions, scopes, "", Report())
         made = coreference.stretches_of(nodes, mentions, ids, fields, Report())
         return {"entity": bracket_items(nodes, made)}
 
@@ -95,6 +100,14 @@ class Marker:
         self._entity_fields = ""
 
     def items(self, view: WordView) -> Slots:
+        made = self._items(view)
+        fields = view.document.features.get(coreference.FIELDS)
+        has_chains = "name" in made and "entity" in made
+        if fields is not None and not has_chains and not declared_fields(view.sentences):
+            self._report.add(FIELDS_UNUSED, f"document.{coreference.FIELDS}")
+        return made
+
+    def _items(self, view: WordView) -> Slots:
         document, sentences, report = view.document, view.sentences, self._report
         entities, chains = document.layers.get("entities"), document.layers.get("coreferences")
         style = names.Style.of(document)
@@ -108,7 +121,8 @@ class Marker:
         made = names.tag_items(sentences, style, names.names_in(view, style, report))
         if mentions := coreference.mentions_in(view, nodes, report):
             fields = self._declare_fields(document, sentences)
-            ids = coreference.chain_ids(mentions, self._identifiers.chain_prefix, report)
+            scopes = coreference.scopes_of(sentences, nodes, fields)
+            ids = coreference.chain_ids(mentions, scopes, self._identifiers.chain_prefix, report)
             if not fields.startswith("GRP"):
                 self._identifiers.separate_chains(ids, nodes)
             stretches = coreference.stretches_of(nodes, mentions, ids, fields, report)
@@ -117,10 +131,13 @@ class Marker:
 
     def _declare_fields(self, document: Document, sentences: list[Sentence]) -> str:
         fields = document.features.get(coreference.FIELDS, "")
-        if not coreference.holds_chains(fields):
+        if not coreference.holds_chains(fields) or fields.split() != [fields]:
             fields = coreference.USUAL_FIELDS
-        is_declared = fields in (self._entity_fields, *_declared_fields(sentences))
-        if not is_declared and (self._ud or coreference.UNDECLARED not in document.features):
+        is_declared = fields in (self._entity_fields, *declared_fields(sentences))
+        is_implied = (
+            coreference.UNDECLARED in document.features and fields == coreference.USUAL_FIELDS
+        )
+        if not is_declared and (self._ud or not is_implied):
             add_opening(sentences[0], f"# global.Entity = {fields}")
             self._report.add(FIELDS_DECLARED, "sentence.comments")
         if fields != document.features.get(coreference.FIELDS):
@@ -133,7 +150,7 @@ def _all_nodes(sentences: list[Sentence]) -> list[Word]:
     return [node for sentence in sentences for node in columns.nodes_of(sentence)]
 
 
-def _declared_fields(sentences: list[Sentence]) -> list[str]:
+def declared_fields(sentences: list[Sentence]) -> list[str]:
     comments = (c for sentence in sentences for c in sentence.comments if "global.Entity" in c)
     matches = filter(None, map(coreference.DECLARATION.match, comments))
     return list(dict.fromkeys(match[1] for match in matches))

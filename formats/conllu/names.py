@@ -174,7 +174,8 @@ def check_span(
     view: WordView, owner: Annotation, span: Span, words: list[Word], report: Report
 ) -> None:
     """Report a span that will not read back as it is."""
-    if term_ids(words) != span.targets or not view.unsettled.isdisjoint(span.targets):
+    is_settled = view.unsettled.isdisjoint(span.targets) and view.displaced.isdisjoint(span.targets)
+    if term_ids(words) != span.targets or not is_settled:
         report.add(SPAN_TO_WORDS, owner.kind, owner.id, owner.line)
 
 
@@ -213,7 +214,7 @@ def tag_items(sentences: list[Sentence], style: Style, names: list[Name]) -> Slo
     only, first, inner, last = tuple(_SCHEMES[style.scheme])
     for words, type in names:
         run = list(dict.fromkeys(surface.get(word, word) for word in words))
-        is_plain = style.types == "any" and type and not re.search(r"[|\t\n\r]|  ", type)
+        is_plain = style.types == "any" and type and not re.search(r"[|\t\n\r]|  | $", type)
         tagged = type if is_plain else _capitals(type)
         letters = only if len(run) == 1 else first + inner * (len(run) - 2) + last
         for row, letter in zip(run, letters, strict=True):

@@ -18,6 +18,7 @@ from .columns import (
     UNUSED_BY_EMPTY_NODE,
     UNUSED_BY_RANGE,
     Row,
+    are_sound,
     declared_in,
     extra_columns,
     feature_of,
@@ -45,7 +46,7 @@ BLANK_LINES = Code(
 UNTIDY_LINE = Code(
     "untidy-line",
     "repaired",
-    "a line had trailing tabs, an empty cell or a byte-order mark",
+    "a line had trailing tabs or spaces, an empty cell or a byte-order mark",
     "Nothing is needed.",
 )
 COMMENT_MOVED = Code(
@@ -55,6 +56,7 @@ COMMENT_MOVED = Code(
     "Nothing is needed.",
 )
 
+_MAY_END_IN_SPACE = ("FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "DEPREL", "DEPS")
 _NUMBER = "(0|[1-9][0-9]{0,8})"
 _HEAD = re.compile(_NUMBER)
 _RANGE = re.compile(f"{_NUMBER}-{_NUMBER}")
@@ -100,7 +102,8 @@ class Parser:
             cells = line.split("\t")
             if len(cells) == 10 and cells[0] == expected and all(cells):
                 id, form, lemma, upos, xpos, feats, head, deprel, deps, misc = cells
-                if head in _HEADS and form != "_" and "Exact" not in misc and "  " not in line:
+                is_tidy = "Exact" not in misc and "  " not in line and misc[-1] != " "
+                if is_tidy and head in _HEADS and form != "_":
                     word = Word(
                         id,
                         form,
@@ -150,7 +153,7 @@ class Parser:
             comments, self._later_comments = self._later_comments, []
             finished = self._finish(number)
             self._block.comments = comments
-        self._block.is_loose |= "  " in line
+        self._block.is_loose |= any("  " in cell for cell in cells)
         self._row(cells, number)
         return finished
 
@@ -160,7 +163,7 @@ class Parser:
             line = line.rstrip("\t")
         columns = declared_in(line) if "global.columns" in line else None
         if columns is not None and self._is_first and not (has_rows or self._block.comments):
-            if "FORM" not in columns or len(set(columns)) < len(columns):
+            if not are_sound(columns):
                 raise _malformed("global.columns must name FORM, and no column twice", number)
             self.declaration, self._is_first = line, False
             self._columns = STANDARD if columns == STANDARD else columns
@@ -182,6 +185,9 @@ class Parser:
             del cells[width:]
         if len(cells) != width:
             raise _wrong_width(line, len(cells), width, number)
+        if cells[-1].endswith(" ") and columns[-1] not in _MAY_END_IN_SPACE:
+            self._report.add(UNTIDY_LINE, line=number)
+            cells[-1] = cells[-1].rstrip(" ") or "_"
         if not all(cells):
             for name in ("ID", "FORM"):
                 if name in columns and not cells[columns.index(name)]:

@@ -12,6 +12,7 @@ from . import columns
 from .comments import has_break, newdoc_in, read_comments
 from .coreference import FIELDS
 from .escapes import LOOSE
+from .language import take_language
 from .marks import Marks
 from .misc import Lifter
 from .parser import Block, Parser
@@ -62,6 +63,7 @@ def _document(blocks: list[Block], declaration: str, fields: str, report: Report
     last = blocks.pop().comments if blocks and not blocks[-1].words else []
     sentences = [block.sentence() for block in blocks]
     cells = {row: features for block in blocks for row, features in block.cells.items()}
+    language = take_language(sentences)
     lifter = Lifter(sentences)
     for sentence in sentences:
         sentence.tokens[0].starts_paragraph = has_break(sentence)
@@ -71,7 +73,7 @@ def _document(blocks: list[Block], declaration: str, fields: str, report: Report
     marks = Marks(sentences, lifter, fields, report)
     read_parts(sentences, lifter, chain(marks.facts(), (([row], row) for row in cells)))
 
-    document = build_document(sentences)
+    document = build_document(sentences, language=language)
     for row, features in cells.items():
         if annotation := columns.annotation_of(row):
             annotation.features.update(features)

@@ -12,6 +12,7 @@ from .columns import (
     UNUSED_BY_RANGE,
     Row,
     annotation_of,
+    declared_in,
     extra_columns,
     feature_of,
     rows_of,
@@ -21,7 +22,7 @@ from .escapes import one_cell, one_line, to_cells
 LINE_MENDED = Code(
     "line-mended",
     "dropped",
-    "tabs or line breaks in a comment, DEPS, MISC or added column became spaces",
+    "a comment, DEPS, MISC or added column was changed so that its line can be read",
     "Choose a target that holds any text there, such as NAF.",
 )
 
@@ -38,9 +39,15 @@ class Table:
     def comments(self, lines: list[str]) -> str:
         mended = [line if line.isprintable() else _mend(line) for line in lines]
         mended = [line if line.startswith("#") else f"# {line}" for line in mended]
+        mended = [self._disarm(line) if "global.columns" in line else line for line in mended]
         if mended != lines:
             self._report.add(LINE_MENDED, "sentence.comments")
         return "\n".join(mended) + "\n" if mended else ""
+
+    def _disarm(self, comment: str) -> str:
+        """A declaration of other columns would make the file unreadable."""
+        is_harmless = declared_in(comment) in (None, self.columns)
+        return comment if is_harmless else f"# orig_{comment[1:].lstrip()}"
 
     def rows(self, sentence: Sentence) -> str:
         if self.columns == STANDARD and (quick := self._plain_rows(sentence)):
@@ -92,8 +99,11 @@ class Table:
         for at, value in kept.items():
             if value and (not self._bare or value == "Typo=Yes"):
                 cells[at] = one_cell(value, self._loose)
+        last = self._places[-1]
+        if is_padded := last >= MISC and cells[last].endswith(" "):
+            cells[last] = cells[last].rstrip(" ") or "_"
         free = [values[DEPS], values[MISC], *kept.values()]
-        if any(value and value != one_cell(value, self._loose) for value in free):
+        if is_padded or any(value and value != one_cell(value, self._loose) for value in free):
             kind, id = (annotation.kind, annotation.id) if annotation else ("term", None)
             self._report.add(LINE_MENDED, kind, id)
             if values[DEPS] != one_cell(values[DEPS], self._loose):
@@ -107,6 +117,8 @@ def _mend(comment: str) -> str:
 
 def _is_plain(text: str, rows: int) -> bool:
     if text.count("\t") != 9 * rows or text.count("\n") != rows or "\r" in text or "  " in text:
+        return False
+    if " \n" in text:
         return False
     try:
         text.encode()

@@ -10,10 +10,12 @@ from nafconv.words import Sentence, Token, WordView
 
 from . import columns, udcells, udtree
 from .columns import STANDARD, Row
-from .comments import comment_lines
+from .comments import comment_lines, has_break
 from .escapes import LOOSE, escape
 from .graph import add_other_heads, restore_heads
 from .identifiers import Identifiers
+from .language import is_writable, with_language
+from .leftovers import has_leftovers, report_leftovers
 from .losses import count_losses
 from .marks import Marker
 from .misc import Spelling, fill, with_item
@@ -56,8 +58,10 @@ def write_all(
 class Output:
     """One file, and what its documents must agree on."""
 
-    def __init__(self, report: Report, ud: bool, joined: bool = False) -> None:
-        self._report, self._ud, self._joined = report, ud, joined
+    def __init__(
+        self, report: Report, ud: bool, joined: bool = False, is_trial: bool = False
+    ) -> None:
+        self._report, self._ud, self._joined, self._is_trial = report, ud, joined, is_trial
         self._identifiers = Identifiers(joined, ud, report)
         self._columns: tuple[str, ...] = ()
         self._marker = Marker(self._identifiers, ud, report)
@@ -65,17 +69,26 @@ class Output:
     def blocks(self, document: Document) -> Iterator[str]:
         """The text of a document, a sentence at a time."""
         view = WordView(document, self._report)
-        count_losses(view, self._report)
         sentences = view.sentences
+        for sentence in sentences:
+            if sentence.comments and has_break(sentence):
+                sentences[0].tokens[0].starts_paragraph = sentence.tokens[0].starts_paragraph = True
+        present = count_losses(view, self._report)
+        if not self._is_trial and has_leftovers(document, sentences, present):
+            written = Report()
+            text = "".join(Output(written, self._ud, is_trial=True).blocks(document))
+            report_leftovers(document, text, written, self._report)
         if sentences:
             self._finish_rows(view)
-        opening = [] if self._columns else self._choose_columns(document, sentences)
+        opening = "" if self._columns else self._choose_columns(document, sentences)
         table = Table(self._columns, LOOSE in document.features, self._ud, self._report)
         self._move_cells(document, sentences)
-        yield table.comments(opening)
+        yield f"{opening}\n" if opening else ""
         for number, sentence in enumerate(sentences):
-            comments = table.comments(comment_lines(sentence, is_first=not number))
-            yield f"{comments}{table.rows(sentence)}\n"
+            lines = comment_lines(sentence, is_first=not number)
+            if not number and is_writable(document.language):
+                lines = with_language(lines, document.language or "")
+            yield f"{table.comments(lines)}{table.rows(sentence)}\n"
         if last := document.features.get(LAST_COMMENTS):
             if self._ud or self._joined:
                 self._report.add(LAST_COMMENTS_DROPPED, f"document.{LAST_COMMENTS}")
@@ -117,7 +130,7 @@ class Output:
                 udtree.make_graph(sentence, changes, self._report)
         udcells.tidy_spaces(sentences, self._report)
 
-    def _choose_columns(self, document: Document, sentences: list[Sentence]) -> list[str]:
+    def _choose_columns(self, document: Document, sentences: list[Sentence]) -> str:
         """Fix the columns by the first document. Returns the line that declares them, if any."""
         self._columns = own = columns.columns_of(document)
         if self._ud:
@@ -129,9 +142,8 @@ class Output:
                 self._columns = (*STANDARD, *columns.extra_columns(own))
         if self._columns != own:
             self._report.add(COLUMNS_CHANGED, f"document.{columns.DECLARATION}")
-            return [] if self._columns == STANDARD else [columns.declare(self._columns)]
-        declaration = document.features.get(columns.DECLARATION, "")
-        return [declaration] if columns.declared_in(declaration) else []
+            return "" if self._columns == STANDARD else columns.declare(self._columns)
+        return columns.declaration_of(document)
 
     def _move_cells(self, document: Document, sentences: list[Sentence]) -> None:
         """Put into MISC the cells for which this file has no column, or UD no place."""

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ..model import Link
 from ..report import Code, Report
-from .heads import LINK_WITHOUT_WORDS
+from .heads import LINK_ON_RESHAPED, LINK_WITHOUT_WORDS
 from .rows import MISC, RAW_DEPS, Word
 
 if TYPE_CHECKING:
@@ -15,6 +15,12 @@ EMPTY_NODE_UNPLACED = Code(
     "dropped",
     "the word that an empty node followed is gone",
     "Restore that word's term, or accept the loss.",
+)
+LABEL_RESPELT = Code(
+    "label-respelt",
+    "dropped",
+    "a `|` in the label of an enhanced dependency became `/`",
+    "Choose a target that holds any label, such as NAF.",
 )
 
 
@@ -27,6 +33,7 @@ def add_enhanced_graph(view: "WordView", report: Report) -> None:
         if sentence.annotation is not None
     }
     _add_empty_nodes(view, tops, report)
+    moved = view.unsettled | view.displaced
     for link in layers.get("enhanced_dependencies", ()):
         if not isinstance(link, Link):
             continue
@@ -34,7 +41,13 @@ def add_enhanced_graph(view: "WordView", report: Report) -> None:
         if head is None or word is None or (head.sentence != word.sentence and head.id != "0"):
             report.add(LINK_WITHOUT_WORDS, link.kind, link.target, link.line)
             continue
-        edge = f"{head.id}:{link.features.get('rfunc') or '_'}"
+        label = link.features.get("rfunc") or "_"
+        if "|" in label:
+            label = label.replace("|", "/")
+            report.add(LABEL_RESPELT, f"{link.kind}.rfunc", link.target, link.line)
+        if head.sentence != word.sentence or (moved and {link.source, link.target} & moved):
+            report.add(LINK_ON_RESHAPED, link.kind, link.target, link.line)
+        edge = f"{head.id}:{label}"
         word.deps = f"{word.deps}|{edge}" if word.deps else edge
     for word in words.values():
         if word.term is not None and RAW_DEPS in word.term.features and not word.deps:
@@ -48,6 +61,9 @@ def _add_empty_nodes(view: "WordView", tops: dict[str | None, Word], report: Rep
         if anchor is None or "." in anchor.id:
             report.add(EMPTY_NODE_UNPLACED, node.kind, node.id, node.line)
             continue
+        if node.get("after") in view.unsettled or node.get("after") in view.displaced:
+            view.displaced.add(node.id or "")
+            report.add(LINK_ON_RESHAPED, node.kind, node.id, node.line)
         group = followers.setdefault(anchor, [])
         word = Word(f"{anchor.id}.{len(group) + 1}", node.get("form"), node.get("lemma"))
         word.upos, word.xpos, word.feats = node.get("upos"), node.get("xpos"), node.get("feats")

@@ -25,7 +25,7 @@ LINK_MOVED = Code(
 LINK_ON_RESHAPED = Code(
     "link-on-reshaped-term",
     "derived",
-    "a dependency is on a term that was reshaped",
+    "a dependency or empty node is on a term or sentence that was reshaped",
     "Nothing is needed.",
 )
 ROOT_LINK = Code(

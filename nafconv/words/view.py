@@ -22,6 +22,12 @@ SENTENCE_UNPLACED = Code(
     "the id and comments of a sentence no longer have a sentence to themselves",
     "Restore the sentence boundaries, or accept the loss.",
 )
+SENTENCE_RESPANNED = Code(
+    "sentence-respanned",
+    "derived",
+    "a sentence's span disagrees with the words that share its `sent`, and follows those",
+    "Nothing is needed.",
+)
 
 
 class WordView:
@@ -44,6 +50,8 @@ class WordView:
         """By the id of each term and empty node that has a word."""
         self.unsettled = self._terms.unsettled
         """The ids of the terms that were reshaped, or share their tokens with one that was."""
+        self.displaced: set[str] = set()
+        """The ids of the sentence annotations and empty nodes that do not stand where they did."""
         self._describe_sentences()
         assign_heads(self, self._report)
         add_enhanced_graph(self, self._report)
@@ -120,7 +128,13 @@ class WordView:
             sentence = next((self.sentences[places[id]] for id in ids if id in places), None)
             if sentence is None or sentence.annotation is not None:
                 self._report.add(SENTENCE_UNPLACED, "sentence", annotation.id, annotation.line)
+                if sentence is not None and sentence.annotation is not None:
+                    self.displaced.add(sentence.annotation.id or "")
                 continue
+            own = [token.annotation.id for token in sentence.tokens if token.annotation]
+            if len(annotation.spans) > 1 or annotation.spans[0].targets != own:
+                self.displaced.add(annotation.id or "")
+                self._report.add(SENTENCE_RESPANNED, "sentence", annotation.id, annotation.line)
             sentence.annotation, sentence.features = annotation, dict(annotation.features)
             sentence.id = sentence.features.pop("sent_id", "")
             if comments := sentence.features.pop("comments", ""):

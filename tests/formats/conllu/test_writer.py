@@ -58,7 +58,7 @@ def test_what_the_columns_cannot_hold_is_counted():
     document.add("entity", ["t2"], type="LOC")
     text, report = written(document)
     dropped = {entry.subject: entry.count for entry in report if entry.kind == "dropped"}
-    assert dropped == {"chunk": 2, "dependency": 1, "entity": 1, "document.language": 1}
+    assert dropped == {"chunk": 2, "dependency": 1, "entity": 1}
     assert "LOC" not in text
 
 
