@@ -8,6 +8,10 @@ _START = (
 )
 _REST = f"{_START}0-9.\u00b7\u0300-\u036f-"
 _ASCII_NAME = "[A-Za-z_][A-Za-z0-9_.-]*+"
+# For each byte: whether it can start a name, can only follow, parts two names, or is unknown.
+_SHAPES = re.sub(
+    rb"[^a0\n]", b"?", re.sub(rb"[A-Za-z_]", b"a", re.sub(rb"[0-9.-]", b"0", bytes(range(256))))
+)
 
 
 def is_name(value: str) -> bool:
@@ -17,10 +21,10 @@ def is_name(value: str) -> bool:
 
 
 def all_names(values: list[str]) -> bool:
-    lines = "\n".join([*values, ""])
-    if lines.count("\n") == len(values) and re.fullmatch(f"(?:{_ASCII_NAME}\n)*+", lines):
-        return True
-    return all(map(is_name, values))
+    """The same for many values. Nearly all are ASCII, which can be tested in bulk."""
+    shapes = "\n".join(["", *values, ""]).encode(errors="replace").translate(_SHAPES)
+    is_plain = not any(fault in shapes for fault in (b"?", b"\n0", b"\n\n"))
+    return (is_plain and shapes.count(b"\n") == len(values) + 1) or all(map(is_name, values))
 
 
 def to_name(value: str, prefix: str) -> str:

@@ -7,11 +7,10 @@ A row describes a format without importing it. Its module provides:
 - `write(document, target, report, **options) -> None`, and if one file can take several
   documents also `write_all(documents, target, report, **options)`;
 - `HOLDS`, which says of each layer that it can take whether that is `"native"`, `"partial"` or
-  `"parked"`;
-- optionally `VALIDATION_OPTIONS`, keywords that `validate` passes to the reader, and
-  `NEEDS_REPAIR = False` if its reader cannot make a document that needs repair.
+  `"parked"`.
 
-Another package adds a format by pointing an entry point in the group `nafconv.formats` at a row.
+docs/adding-a-format.md lists the optional hooks. Another package adds a format by pointing an
+entry point in the group `nafconv.formats` at a row.
 """
 
 import importlib

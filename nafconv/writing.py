@@ -102,6 +102,8 @@ class Writer(NamedTuple):
         """Refuse what cannot be done, before any work is spent."""
         if self.verify and not (self.format.reads or hasattr(self.format.load(), "verify")):
             raise UsageError(UNVERIFIABLE, f"{self.format.name} cannot be read back to verify it")
+        if self.options and hasattr(self.format.load(), "check_options"):
+            self.format.load().check_options(**self.options)
 
     def stage(self, document: Document, target: Target) -> Report:
         """Write a document, short of the commit. The report covers its reading too."""

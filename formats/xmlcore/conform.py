@@ -5,7 +5,6 @@ whole again. The document that was given is not changed.
 """
 
 from collections import Counter
-from math import isqrt
 
 from nafconv.inventory import KINDS, LAYERS, is_hint
 from nafconv.model import Annotation, Document, Features, Link, Span, walk
@@ -16,7 +15,7 @@ from nafconv.parking.patches import keys_of, span_keys_of
 from nafconv.report import Code, Report
 
 from . import dtd
-from .fitting import Fitting, is_attribute
+from .fitting import Fitting, has_enough, is_attribute
 from .spelling import (
     CONTAINER,
     FEATURES,
@@ -55,7 +54,6 @@ ONE_FOR_EACH_SPAN = Code(
 )
 
 _PATIENT_ROUNDS = 8
-_SMALL_BLOCK = 3
 Shown = tuple[Annotation, Json]
 
 
@@ -86,6 +84,7 @@ class _Attempt:
         self.withdrawn: set[str] = set()
         """The kinds of the annotations whose ids this attempt took out of view."""
         self._counters: Counter[str] = Counter()
+        self._misfits: set[Annotation] = set()
 
     def split(self, document: Document) -> tuple[Document, Json]:
         visible, change = self._split_document(document)
@@ -94,7 +93,9 @@ class _Attempt:
         for layer in dict.fromkeys([*LAYERS, *document.layers]):
             if annotations := document.layers.get(layer):
                 rule = self.fitting.rules.get(layer) if layer == "header" else None
-                shown, patches[layer] = self._split_all(annotations, parents.get(layer), rule, None)
+                parent = parents.get(layer, Parent(layer))
+                self._misfits = self.fitting.misfits(annotations, parent)
+                shown, patches[layer] = self._split_all(annotations, parent, rule, None)
                 visible.layers[layer] = shown
         return visible, _filled(document=change, layers=_filled(**patches))
 
@@ -127,17 +128,16 @@ class _Attempt:
     def _split_all(
         self,
         annotations: list[Annotation],
-        parent: Parent | None,
+        parent: Parent,
         rule: dtd.Rule | None,
         owner: Annotation | None,
     ) -> tuple[list[Annotation], Json]:
         """Split the members of a layer, or the children of `owner`."""
-        rows = parent.by_kind if parent else {}
+        rows = parent.by_kind
         limited = rule is not None and self.fitting.strict
-        fitting = self._those_that_fit(annotations, parent) if parent else []
-        if len(fitting) == len(annotations) and not (limited and annotations):
+        misfits = self._misfits
+        if not annotations or not (limited or (misfits and not misfits.isdisjoint(annotations))):
             return annotations, {}
-        unchanged = set(fitting)
         shown: list[Annotation] = []
         changes: dict[int, Json] = {}
         hidden: dict[int, Annotation] = {}
@@ -146,7 +146,7 @@ class _Attempt:
             row = rows.get(annotation.kind)
             if limited and rule and counts[annotation.kind] >= _most(rule, annotation.kind):
                 row = None
-            if row is not None and annotation in unchanged:
+            if row is not None and annotation not in misfits:
                 shown.append(annotation)
             elif parts := self._split_one(annotation, row, parent, owner):
                 for part, change in parts:
@@ -160,16 +160,6 @@ class _Attempt:
         keys = keys_of(shown) if changes else []
         changed = {keys[position]: change for position, change in changes.items() if change}
         return shown, _filled(changed=changed, hidden=self._hide(annotations, hidden, owner))
-
-    def _those_that_fit(self, annotations: list[Annotation], parent: Parent) -> list[Annotation]:
-        """Misfits are rare, so test in blocks. A small block that fails gets a closer look."""
-        if self.fitting.fit(annotations, parent):
-            return annotations
-        size = isqrt(len(annotations))
-        if len(annotations) <= _SMALL_BLOCK:
-            return []
-        blocks = (annotations[start : start + size] for start in range(0, len(annotations), size))
-        return [each for block in blocks for each in self._those_that_fit(block, parent)]
 
     def _hide(
         self, siblings: list[Annotation], hidden: dict[int, Annotation], owner: Annotation | None
@@ -194,7 +184,7 @@ class _Attempt:
         self,
         annotation: Annotation,
         row: Element | None,
-        parent: Parent | None,
+        parent: Parent,
         owner: Annotation | None,
     ) -> list[Shown]:
         """What to show for an annotation that does not fit as it is; nothing if it is parked."""
@@ -211,11 +201,9 @@ class _Attempt:
         shown.children, change["children"] = self._split_all(annotation.children, row, rule, shown)
         change["supplied"] = supplied = self._supply(shown, row, rule)
         change = _filled(**change) | self._split_id(shown, row, rule)
-        is_whole = supplied is not None and not (
-            rule and self.fitting.strict and not self.fitting.has_enough(shown, rule)
-        )
+        is_lacking = rule and self.fitting.strict and not has_enough(shown, rule)
         report, self.report = self.report, report
-        if not is_whole:
+        if supplied is None or is_lacking:
             return []
         self.report.extend(report)
         return [(shown, change), *self._continuations(shown, rule)]
@@ -230,16 +218,16 @@ class _Attempt:
         return not row.has_ends or all(map(fitting.can_refer_to, ends))
 
     def _extension_fits(
-        self, extension: Annotation, parent: Parent | None, owner: Annotation | None
+        self, extension: Annotation, parent: Parent, owner: Annotation | None
     ) -> bool:
         container, tag = extension.features.get(CONTAINER), extension.get(TAG)
-        if owner is not None and parent is not None:
+        if owner is not None:
             return container is None and self.fitting.extension_fits(extension, parent)
         if container is None or container == FEATURES:
             is_free = tag not in (IN_FEATURES if container else ROOT_TAGS)
             return is_free and self.fitting.extension_fits(extension, Parent(""))
-        parent = self.containers.get(container)
-        return parent is not None and self.fitting.extension_fits(extension, parent)
+        home = self.containers.get(container)
+        return home is not None and self.fitting.extension_fits(extension, home)
 
     def _split_features(self, shown: Annotation, row: Element) -> Json:
         parked, masked = {}, {}

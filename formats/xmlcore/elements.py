@@ -169,6 +169,10 @@ class ElementReader:
     def _read_region(self, annotation: Annotation) -> None:
         features = annotation.features
         offset, length = features.pop("offset", None), features.pop("length", None)
+        if offset and length and (digits := offset + length).isdecimal() and len(digits) < 19:
+            annotation.start = int(offset)
+            annotation.end = annotation.start + int(length)
+            return
         start, size = _count(offset), _count(length)
         annotation.start = start
         if start is not None and size is not None:

@@ -1,7 +1,6 @@
 """Whether a feature, span or annotation can stand in the XML as it is."""
 
-from collections.abc import Mapping
-from itertools import chain
+from collections.abc import Iterator, Mapping, Sequence
 from typing import cast
 
 from nafconv.inventory import KINDS
@@ -12,6 +11,8 @@ from nafconv.parking.characters import FORBIDDEN
 from . import dtd
 from .elements import wraps
 from .spelling import CONTAINER, MISSPELT_TAGS, TAG, Element, Parent
+
+Groups = Iterator[Sequence[Annotation]]
 
 _TARGET_ATTRIBUTES = frozenset({"head"})
 _XMLNS = "http://www.w3.org/2000/xmlns/"
@@ -30,82 +31,69 @@ class Fitting:
     ) -> None:
         self.rules: Mapping[str, dtd.Rule] = dtd.rules(version) if version else {}
         self.kind_of, self.strict, self.masking = kind_of, strict, masking
-        self._verdicts: dict[tuple[Element, tuple[object, ...]], bool] = {}
 
-    def fit(self, annotations: list[Annotation], parent: Parent) -> bool:
-        """Whether all these can be written as they are. Testing many at once is far quicker."""
+    def misfits(self, annotations: list[Annotation], parent: Parent) -> set[Annotation]:
+        """Those of these and their descendants that cannot be written just as they are.
+
+        Each demand is tested for a whole kind at once, which is far quicker than one by one.
+        """
+        found: set[Annotation] = set()
         kinds = {annotation.kind for annotation in annotations}
         for kind in kinds:
-            row = parent.by_kind.get(kind)
             group = annotations if len(kinds) == 1 else [a for a in annotations if a.kind == kind]
-            if row is None or not self._group_fits(group, row):
-                return False
-        return True
+            row, rule = parent.by_kind.get(kind), self.rules.get(kind)
+            if row is None or self.masking or (self.strict and rule is None):
+                found.update(walk(group))
+                continue
+            found.update(*self._misspelt(group, row, rule))
+            if self.strict and rule:
+                found.update(*self._invalid(group, row, rule))
+            owners = [annotation for annotation in group if annotation.children]
+            if owners and (inner := self.misfits([c for a in owners for c in a.children], row)):
+                found.update(inner, [a for a in owners if not inner.isdisjoint(a.children)])
+        return found
 
-    def _group_fits(self, group: list[Annotation], row: Element) -> bool:
-        shapes = {(a.id is None, len(a.spans), not a.children, *a.features): a for a in group}
-        for shape, example in shapes.items():
-            if (row, shape) not in self._verdicts:
-                self._verdicts[row, shape] = self._shape_fits(example, row)
-            if not self._verdicts[row, shape]:
-                return False
-        spans = [span for annotation in group for span in annotation.spans]
-        if not all(self._span_features_fit(span) for span in spans if span.features or span.marks):
-            return False
-        if self.strict and not self._references_fit(group, spans, row):
-            return False
-        families = [annotation.children for annotation in group if annotation.children]
-        if self.strict and families:
-            patterns = {tuple([child.kind for child in family]) for family in families}
-            if not all(_counts_fit(kinds, self.rules[row.kind]) for kinds in patterns):
-                return False
-        return not families or self.fit([child for each in families for child in each], row)
+    def _misspelt(self, group: list[Annotation], row: Element, rule: dtd.Rule | None) -> Groups:
+        names: set[str] = set().union(*[annotation.features for annotation in group])
+        if foreign := {name for name in names if not self.allows(row, name)}:
+            yield [a for a in group if not foreign.isdisjoint(a.features)]
+        for name in filter(None, (row.text_feature, *(rule.required if rule else ()))):
+            yield [a for a in group if name not in a.features]
+        if row.id_attribute is None:
+            yield [a for a in group if a.id is not None]
+        elif rule and rule.needs_id:
+            yield [a for a in group if a.id is None]
+        if row.span_tag is None:
+            yield [a for a in group if a.spans]
+        else:
+            marked = [(a, span) for a in group for span in a.spans if span.features or span.marks]
+            yield [a for a, span in marked if not self._span_features_fit(span)]
 
-    def _shape_fits(self, annotation: Annotation, row: Element) -> bool:
-        """All that follows from the names of the features and the number of spans."""
-        rule = self.rules.get(row.kind)
-        if self.masking or not all(self.allows(row, name) for name in annotation.features):
-            return False
-        if annotation.id is not None and row.id_attribute is None:
-            return False
-        if row.text_feature and row.text_feature not in annotation:
-            return False
-        if rule is not None:
-            has_id = annotation.id is not None or not rule.needs_id
-            if not has_id or not rule.required <= annotation.features.keys():
-                return False
-        if not self.strict:
-            return row.span_tag is not None or not annotation.spans
-        return (
-            rule is not None
-            and self.has_enough(annotation, rule)
-            and len(annotation.spans) <= rule.spans[1]
-        )
-
-    def _references_fit(self, group: list[Annotation], spans: list[Span], row: Element) -> bool:
-        if row.has_region and None in [annotation.end for annotation in group]:
-            return False
-        targets = [span.targets for span in spans]
-        ids = set(chain.from_iterable(targets))
+    def _invalid(self, group: list[Annotation], row: Element, rule: dtd.Rule) -> Groups:
+        ids = self.kind_of
+        if row.has_region:
+            yield [a for a in group if a.end is None]
         if row.has_ends:
             links = cast(list[Link], group)
-            ids.update([link.source for link in links], [link.target for link in links])
+            yield [link for link in links if link.source not in ids or link.target not in ids]
         for name in _IDREFS.get(row.kind, ()):
-            ids.update([each.features[name] for each in group if name in each.features])
-        return all(targets) and self.kind_of.keys() >= ids
+            yield [a for a in group if name in a.features and a.features[name] not in ids]
+        if row.span_tag is not None:
+            least, most = rule.spans
+            yield [a for a in group if not least <= len(a.spans) <= most]
+            yield [a for a in group for s in a.spans for id in s.targets or ("",) if id not in ids]
+        if rule.needs_content:
+            yield [a for a in group if not a.spans and not a.children]
+        for kind in row.by_kind:
+            least, most = rule.children.get(kind, (0, 0))
+            if least or most < dtd.MANY:
+                owners = group if least else [a for a in group if a.children]
+                yield [a for a in owners if not least <= len(a.children_of(kind)) <= most]
 
     def _span_features_fit(self, span: Span) -> bool:
         return all(self.span_allows(*item) for item in span.features.items()) and all(
             self.target_allows(*item) for mark in span.marks.values() for item in mark.items()
         )
-
-    def has_enough(self, annotation: Annotation, rule: dtd.Rule) -> bool:
-        """Whether it has the spans and children that the DTD demands."""
-        if rule.needs_content and not annotation.spans and not annotation.children:
-            return False
-        kinds = {child.kind for child in annotation.children}
-        needed = (kind for kind, (least, _) in rule.children.items() if least)
-        return len(annotation.spans) >= rule.spans[0] and kinds.issuperset(needed)
 
     def allows(self, row: Element, feature: str) -> bool:
         if self.strict:
@@ -160,10 +148,12 @@ class Fitting:
         )
 
 
-def _counts_fit(kinds: tuple[str, ...], rule: dtd.Rule) -> bool:
-    return rule.children.keys() >= set(kinds) and all(
-        least <= kinds.count(kind) <= most for kind, (least, most) in rule.children.items()
-    )
+def has_enough(annotation: Annotation, rule: dtd.Rule) -> bool:
+    """Whether it has all the spans and children that the DTD demands."""
+    if rule.needs_content and not annotation.spans and not annotation.children:
+        return False
+    needed = (kind for kind, (least, _) in rule.children.items() if least)
+    return len(annotation.spans) >= rule.spans[0] and all(map(annotation.children_of, needed))
 
 
 def is_attribute(name: str) -> bool:

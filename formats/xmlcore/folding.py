@@ -5,6 +5,7 @@ Reading folds them back from what is visible, so they survive without any parked
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from operator import attrgetter
 
 from nafconv.model import Annotation, Document, Features, Span
 from nafconv.report import Code, Report
@@ -74,8 +75,13 @@ def fold(document: Document, choices: Features) -> bool:
     """Undo `unfold` in place, and say whether there was anything to undo."""
     predicates = document.layers.get("predicates", [])
     roles = [role for predicate in predicates for role in predicate.children_of("role")]
-    owners = [each for each in (*document.terms, *predicates, *roles) if each.children]
-    folded = sum(map(_fold_references, owners))
+    owners = [
+        each
+        for each in (*document.terms, *predicates, *roles)
+        for child in each.children
+        if child.features.get("reftype") in _RESOURCES[each.kind]
+    ]
+    folded = sum(map(_fold_references, dict.fromkeys(owners)))
     _downgrade_factualities(document)
     header = document.layer("header")
     markers = [each for each in header if [c.features for c in each.children] == [_MARKER]]
@@ -123,7 +129,7 @@ def _fold_references(annotation: Annotation) -> bool:
 def _unfold_tags(document: Document, pos: str, report: Report) -> None:
     terms = document.terms
     ud = frozenset(_UD)
-    tagged = sum(not ud.isdisjoint(term.features) for term in terms)
+    tagged = len(terms) - sum(map(ud.isdisjoint, map(attrgetter("features"), terms)))
     if not tagged:
         return
     has_own_references = any(c.get("resource") == "UD" for term in terms for c in term.children)

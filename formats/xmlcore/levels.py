@@ -68,7 +68,11 @@ class Levels:
 
 
 def _targets_by_id(annotations: list[Annotation]) -> dict[str, list[str]]:
-    return {each.id: each.targets for each in reversed(annotations) if each.id is not None}
+    return {
+        each.id: each.spans[0].targets if len(each.spans) == 1 else each.targets
+        for each in reversed(annotations)
+        if each.id is not None
+    }
 
 
 def _expand(ids: list[str], below: dict[str, list[str]]) -> list[str]:

@@ -63,6 +63,8 @@ class Markup:
 
     def start_tag(self, tag: str, names: list[str]) -> str:
         """`<tag name="%s"`, left open, with the declarations that `{uri}name` needs."""
+        if "{" not in tag + "".join(names):
+            return f"<{tag}" + "".join([f' {name}="%s"' for name in names])
         declared: dict[str, str] = {}
         tag, *names = (self._qualified(name, declared) for name in (tag, *names))
         declarations = "".join(f' xmlns:{prefix}="{uri}"' for prefix, uri in declared.items())

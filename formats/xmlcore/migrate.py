@@ -1,6 +1,6 @@
 """From KAF's own constructs to the model's layers. `unmigrate` is the way back."""
 
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from nafconv.model import Annotation, Document, Index, Link, Span, flatten
 from nafconv.report import Code, Report
@@ -43,6 +43,7 @@ class Migration:
 
     def __init__(self, document: Document, report: Report) -> None:
         self.document, self.report = document, report
+        self._levels = cache(partial(Levels, document))
 
     @cached_property
     def index(self) -> Index:
@@ -96,7 +97,7 @@ class Migration:
             self._add(location, "entities", location[CONSTRUCT])
 
     def _dates(self, dates: list[Annotation]) -> None:
-        levels = Levels(self.document, "terms", "tokens")
+        levels = self._levels("terms", "tokens")
         for date in dates:
             date.spans = [levels.lower(span) for span in date.spans]
             date.features.setdefault("type", "DATE")
@@ -109,7 +110,7 @@ class Migration:
             self._add(date, "time_expressions", "date")
 
     def _events(self, events: list[Annotation]) -> None:
-        levels = Levels(self.document, "chunks", "terms")
+        levels = self._levels("chunks", "terms")
         for event in events:
             _attribute_to_span(event, "span")
             event.spans = [levels.lower(span) for span in event.spans]
@@ -130,7 +131,7 @@ class Migration:
                 self._add(chain, "coreferences", "event")
 
     def _timexs(self, members: list[Annotation]) -> None:
-        levels = Levels(self.document, "chunks", "tokens")
+        levels = self._levels("chunks", "tokens")
         for member in members:
             if member.kind == "time_expression":
                 member.spans = [levels.lower(span) for span in member.spans]
@@ -140,7 +141,7 @@ class Migration:
                 self._add(_temporal_link(member), "temporal_relations", "tlink")
 
     def _markables(self, members: list[Annotation], source: str) -> None:
-        levels = Levels(self.document, "chunks" if source == "quantifier" else "terms", "tokens")
+        levels = self._levels("chunks" if source == "quantifier" else "terms", "tokens")
         for member in members:
             if source == "quantifier" and _attribute_to_span(member, "span"):
                 member[CONSTRUCT] = "attribute"

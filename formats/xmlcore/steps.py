@@ -2,10 +2,10 @@
 
 from nafconv.inventory import LAYERS
 from nafconv.model import Document, Features, flatten
-from nafconv.names import all_names
 from nafconv.parking.codec import Json
 from nafconv.repair import repair
 from nafconv.repair.direction import backward_dependencies, orient_dependencies
+from nafconv.repair.ids import kinds_by_id
 from nafconv.report import Report
 from nafconv.target import Target
 
@@ -81,8 +81,5 @@ class Draft:
 
 def _kinds_if_sound(document: Document) -> dict[str, str] | None:
     """The kind for each id, unless ids or tokens need repair."""
-    annotations = flatten(document.layers.values())
-    ids = [each.id for each in annotations if each.id is not None]
-    kind_of = {each.id: each.kind for each in annotations if each.id is not None}
     is_placed = None not in [token.end for token in document.layers.get("tokens", ())]
-    return kind_of if is_placed and len(kind_of) == len(ids) and all_names(ids) else None
+    return kinds_by_id(flatten(document.layers.values())) if is_placed else None

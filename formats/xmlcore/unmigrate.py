@@ -5,7 +5,7 @@ other stays in its NAF layer, which KAF is open to.
 """
 
 from collections.abc import Callable, Collection
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from nafconv.model import Annotation, Document, Link, Span, flatten
 
@@ -21,7 +21,7 @@ class Unmigration:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        self._levels: dict[tuple[str, str], Levels] = {}
+        self._levels = cache(partial(Levels, document))
         self._absorbed_chains: set[str | None] = set()
 
     def kaf_layers(self, wanted: Collection[str]) -> None:
@@ -73,9 +73,7 @@ class Unmigration:
 
     def _lifted(self, annotation: Annotation, upper: str, lower: str) -> Annotation | None:
         """A copy without its construct hint, with its spans on the upper layer."""
-        if (upper, lower) not in self._levels:
-            self._levels[upper, lower] = Levels(self.document, upper, lower)
-        spans = self._levels[upper, lower].lift_all(annotation)
+        spans = self._levels(upper, lower).lift_all(annotation)
         if spans is None:
             return None
         lifted = annotation.copy()

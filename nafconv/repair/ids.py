@@ -2,8 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, cast
 
-from ..inventory import KINDS, LAYERS, Names
+from ..inventory import KINDS, LAYERS, Kind, Names
 from ..model import Annotation, Document, Link, Span, flatten, marks_root
 from ..names import all_names, is_name, to_name, unused
 from ..report import Code, Report
@@ -59,12 +62,22 @@ _REFERRING = {kind.name for kind in KINDS.values() if kind.spans or kind.ends or
 
 def repair_ids(document: Document, report: Report) -> None:
     annotations = flatten(document.layers.get(name, []) for name in LAYERS)
-    kind_of = {each.id: each.kind for each in annotations if each.id is not None}
-    ids = [each.id for each in annotations if each.id is not None]
-    if len(kind_of) < len(ids) or not all_names(ids):
+    kind_of = kinds_by_id(annotations)
+    if kind_of is None:
         _Renaming(document, report).run()
-        kind_of = {each.id: each.kind for each in annotations if each.id is not None}
-    _check_references([each for each in annotations if each.kind in _REFERRING], kind_of, report)
+        kind_of = kinds_by_id(annotations) or {}
+    for kind, run in groupby(annotations, attrgetter("kind")):
+        if kind in _REFERRING:
+            _check_references(list(run), KINDS[kind], kind_of, report)
+
+
+def kinds_by_id(annotations: list[Annotation]) -> dict[str, str] | None:
+    """The kind for each id, or None unless the ids are unique XML names."""
+    ids = [each.id for each in annotations]
+    kind_of: dict[Any, str] = dict(zip(ids, map(attrgetter("kind"), annotations), strict=True))
+    kind_of.pop(None, None)
+    is_sound = len(kind_of) == len(ids) - ids.count(None) and all_names([*kind_of])
+    return kind_of if is_sound else None
 
 
 def redirect(annotation: Annotation, resolve: Callable[[str, Names], str]) -> None:
@@ -88,9 +101,12 @@ class _Renaming:
     def __init__(self, document: Document, report: Report) -> None:
         self.report = report
         self.families = [
-            flatten([[top]]) for name in LAYERS for top in document.layers.get(name, ())
+            flatten([[top]]) if top.children else [top]
+            for name in LAYERS
+            for top in document.layers.get(name, ())
         ]
         self.old_id = {each: each.id for family in self.families for each in family}
+        self.are_names = all_names([id for id in self.old_id.values() if id is not None])
         self.holders: dict[tuple[str, str], list[Annotation]] = defaultdict(list)
         self.occurrence: dict[Annotation, int] = {}
         self.kinds_holding: dict[str, dict[str, None]] = defaultdict(dict)
@@ -104,10 +120,11 @@ class _Renaming:
             # Trees often count their nodes from zero again, so a reference looks nearby first.
             nearby = {(self.old_id[each], each.kind): each for each in reversed(family)}
             for annotation in family:
-                redirect(annotation, self._resolver(annotation, family[0], nearby))
+                if annotation.kind in _REFERRING:
+                    redirect(annotation, self._resolver(annotation, family[0], nearby))
 
     def _rename(self, annotation: Annotation, old: str, taken: set[str]) -> None:
-        if not is_name(old):
+        if not (self.are_names or is_name(old)):
             name = to_name(old, KINDS[annotation.kind].prefix or "id")
             annotation.id, code = unused(name, taken), INVALID_ID
         elif old in self.kinds_holding:
@@ -161,37 +178,39 @@ class _Renaming:
 
 
 def _check_references(
-    annotations: list[Annotation], kind_of: dict[str, str], report: Report
+    annotations: list[Annotation], kind: Kind, kind_of: dict[str, str], report: Report
 ) -> None:
+    """Check a run of annotations of one kind."""
+
     def flag(owner: Annotation, target: str) -> None:
         found = kind_of.get(target)
         detail = f"{target} is of the kind {found}" if found else f"no {target!r}"
         code = WRONG_TARGET if found else DANGLING_REFERENCE
         report.add(code, owner.kind, owner.id, owner.line, detail)
 
-    for annotation in annotations:
-        kind = KINDS[annotation.kind]
-        if expected := kind.spans:
-            covers_something = False
-            for span in annotation.spans:
-                for target in span.targets:
-                    covers_something = True
-                    if kind_of.get(target) not in expected:
-                        flag(annotation, target)
-                if len(span.targets) > 1 and len(set(span.targets)) < len(span.targets):
-                    _list_once(span, annotation, report)
-            if not covers_something and not kind.span_optional:
-                report.add(EMPTY_SPAN, annotation.kind, annotation.id, annotation.line)
-        elif kind.ends and isinstance(annotation, Link):
-            if kind_of.get(annotation.source) not in kind.ends and not marks_root(annotation):
-                flag(annotation, annotation.source)
-            if kind_of.get(annotation.target) not in kind.ends:
-                flag(annotation, annotation.target)
-        if kind.references:
-            for feature, expected in kind.references.items():
-                named = annotation.features.get(feature)
-                if named and kind_of.get(named) not in expected:
-                    flag(annotation, named)
+    expected = kind.spans
+    for annotation in annotations if expected else ():
+        covers_something = kind.span_optional
+        for span in annotation.spans:
+            targets = span.targets
+            for target in targets:
+                covers_something = True
+                if kind_of.get(target) not in expected:
+                    flag(annotation, target)
+            if len(targets) > 1 and len(set(targets)) < len(targets):
+                _list_once(span, annotation, report)
+        if not covers_something:
+            report.add(EMPTY_SPAN, annotation.kind, annotation.id, annotation.line)
+    expected = kind.ends
+    for link in cast(list[Link], annotations) if expected else ():
+        if kind_of.get(link.source) not in expected and not marks_root(link):
+            flag(link, link.source)
+        if kind_of.get(link.target) not in expected:
+            flag(link, link.target)
+    for feature, expected in kind.references.items():
+        for annotation in [each for each in annotations if feature in each.features]:
+            if annotation[feature] and kind_of.get(annotation[feature]) not in expected:
+                flag(annotation, annotation[feature])
 
 
 def _list_once(span: Span, owner: Annotation, report: Report) -> None:
