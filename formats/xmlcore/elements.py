@@ -187,7 +187,7 @@ class ElementReader:
         form = token["form"]
         bare = form.strip(" \t\n")
         size = None if token.end is None or token.start is None else token.end - token.start
-        if bare and bare != form and size != len(form) and ("\n" in form or size == len(bare)):
+        if bare and bare != form and size in (None, len(bare)) and (size or "\n" in form):
             token["form"] = bare
             if not token.children:
                 self.report.add(PADDED_TOKEN, "token.form", token.id, token.line, repr(form))

@@ -1,6 +1,7 @@
 """What commands print, and how they end. Standard output is for results alone."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -82,3 +83,10 @@ def _shortened(text: str) -> str:
 
 def _label(kind: str) -> str:
     return click.style(kind, fg=_COLOURS.get(kind), bold=True)
+
+
+def show_table(*rows: Sequence[str]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for number, row in enumerate(rows):
+        line = "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        show(line.rstrip() if number else click.style(line.rstrip(), bold=True))

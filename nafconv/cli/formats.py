@@ -1,6 +1,6 @@
 """`nafconv formats`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -11,7 +11,7 @@ from ..options import flag
 from ..registry import Format
 from ..report import REPORT_VERSION
 from . import flags
-from .console import plain, say, show, show_json
+from .console import plain, say, show, show_json, show_table
 
 _LEGEND = """\
 native: the format's own tools see it      partial: they see some of it
@@ -28,7 +28,7 @@ def command(as_json: bool) -> None:
         described = [_describe(row, holds[row.name]) for row in rows]
         show_json({"version": REPORT_VERSION, "formats": described})
         return
-    _show_table(
+    show_table(
         ["format", "read", "write", "extensions", "description"],
         *(
             [row.name, _yes(row.reads), _yes(row.writes), " ".join(row.extensions), row.description]
@@ -37,7 +37,7 @@ def command(as_json: bool) -> None:
     )
     show("")
     known = {name: layers for name, layers in holds.items() if layers is not None}
-    _show_table(
+    show_table(
         ["layer", *known],
         *([layer, *(layers.get(layer, "-") for layers in known.values())] for layer in LAYERS),
     )
@@ -68,10 +68,3 @@ def _describe(row: Format, holds: Mapping[str, str] | None) -> dict[str, Any]:
 
 def _yes(value: bool) -> str:
     return "yes" if value else "no"
-
-
-def _show_table(*rows: Sequence[str]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for number, row in enumerate(rows):
-        line = "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))
-        show(line.rstrip() if number else click.style(line.rstrip(), bold=True))

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable
 from difflib import SequenceMatcher
 from itertools import accumulate
+from unicodedata import normalize
 
 from ..inventory import KINDS, is_hint
 from ..model import Annotation, Document, Link, Span, flatten
@@ -28,14 +29,14 @@ def token_keys(a: Document, b: Document) -> tuple[list[Hashable], list[Hashable]
     if a.text == b.text:
         return _by_region(a.tokens), _by_region(b.tokens)
     forms = [[token.get("form") for token in each.tokens] for each in (a, b)]
-    bare = [["".join(form.split()) for form in side] for side in forms]
+    bare = [[normalize("NFC", "".join(form.split())) for form in side] for side in forms]
     if "".join(bare[0]) == "".join(bare[1]):
         return _by_letters(bare[0]), _by_letters(bare[1])
     return list(range(len(forms[0]))), _by_alignment(*forms)
 
 
 def _by_region(tokens: list[Annotation]) -> list[Hashable]:
-    return _with_ordinals([token.start for token in tokens])
+    return _with_ordinals([(token.start, not token.get("form").strip()) for token in tokens])
 
 
 def _by_letters(forms: list[str]) -> list[Hashable]:
@@ -166,7 +167,7 @@ class Places:
             self._of[annotation] = self._derive(annotation)
             groups[annotation.kind, self._of[annotation]].append(annotation)
         for key, group in groups.items():
-            if len(group) > 1:
+            if len(group) > 1 and key[0] != "empty_node":  # Those are known by their order.
                 group.sort(key=_plain_features)
             for number, annotation in enumerate(group):
                 self._as_target[annotation.id] = (self.atoms[key, number],)
