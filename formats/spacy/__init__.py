@@ -3,6 +3,7 @@
 from nafconv.inventory import LAYERS
 
 from .conversion import from_doc, to_doc
+from .conversion import without_parked as without_parked
 from .docbin import read_all, write, write_all
 from .engine import load_engine
 from .parking import SHOWN_LAYERS

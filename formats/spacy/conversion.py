@@ -94,6 +94,13 @@ def to_doc(document: Document, vocab: "Vocab | None" = None, report: Report | No
     return doc
 
 
+def without_parked(document: Document) -> Document:
+    """What comes back from a Doc that lost its user data. Merging tells edits from this echo."""
+    doc = to_doc(document, report=Report())
+    doc.user_data.clear()
+    return from_doc(doc)
+
+
 def _doc(document: Document, vocab: "Vocab", report: Report) -> "Doc":
     projection = Projection(document)
     spans, table = ShownSpans(projection), projection.table

@@ -194,7 +194,7 @@ def _tuples(value: Any) -> Any:
 
 def noun_chunks(doc: "Doc", table: Table, language: str | None) -> list[Piece]:
     """By the rules of `language`, whatever vocabulary the Doc was loaded with."""
-    rules = doc.vocab.get_noun_chunks if language == doc.lang_ else None
+    rules: Any = doc.vocab.get_noun_chunks if language == doc.lang_ else None
     if rules is None and (known := language_class(language)):
         rules = known.Defaults.syntax_iterators.get("noun_chunks")
     if rules is None or not any(table.columns["dep"]):

@@ -102,7 +102,7 @@ class _Restoration:
         record = self.stored[token]
         if "shown" not in record:
             return True
-        ranks = self.words.claim(record, self.words.tokens, expect(token.id, str))
+        ranks = self.words.claim(record, self.words.tokens, token.id or "")
         numbers = self.numbering.note(token, ranks or self._former_ranks(record))
         if not ranks:
             return self.losses.drop(token, self._former_ranks(record))
@@ -118,7 +118,7 @@ class _Restoration:
         lost = [self.losses.gone[id] for id in term.targets if id in self.losses.gone]
         if "shown" not in record:
             return self.losses.drop(term, lost[0]) if lost else True
-        ranks = self.words.claim(record, self.words.terms, expect(term.id, str))
+        ranks = self.words.claim(record, self.words.terms, term.id or "")
         if not ranks:
             return self.losses.drop(term, self._former_ranks(record))
         rank = self.places[term] = ranks[0]

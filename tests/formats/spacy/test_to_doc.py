@@ -6,10 +6,10 @@ import pytest
 from spacy import displacy
 
 import nafconv
-from nafconv.formats.spacy import from_doc, to_doc
+from nafconv.formats.spacy import from_doc, to_doc, without_parked
 from nafconv.model import Document
 from nafconv.report import Report
-from tests.formats.spacy.docs import ENGLISH, content, entries, keeper, pipeline
+from tests.formats.spacy.docs import ENGLISH, KEEPER, content, entries, keeper, pipeline
 from tests.support import FIXTURES, MALFORMED_KAF, corpus, dump, load, shared
 
 CONTRACTIONS = """\
@@ -141,6 +141,11 @@ def test_a_parked_term_over_several_tokens():
     assert content(from_doc(to_doc(document))) == content(document)
 
 
+def test_tokens_and_terms_without_ids():
+    document = load(KEEPER.read_text().replace(' id="w6"', "").replace('term id="t7"', "term"))
+    assert content(from_doc(to_doc(document))) == content(document)
+
+
 def test_half_a_character_is_reported():
     document = Document("Gulls \ud83d")
     with pytest.warns(UserWarning, match="half-pair-in-doc"):
@@ -155,9 +160,7 @@ def test_any_language_tag_is_kept(language):
 
 
 def test_without_parked_data_the_groups_are_still_layers():
-    doc = to_doc(keeper())
-    doc.user_data.clear()
-    document = from_doc(doc)
+    document = without_parked(keeper())
     (predicate,), (chain,) = document.layer("predicates"), document.layer("coreferences")
     assert [role["semRole"] for role in predicate.children] == ["A0", "A1"]
     assert [document.text_of(span) for span in chain.spans] == ["Ines Valk", "She"]
