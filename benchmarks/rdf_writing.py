@@ -1,30 +1,28 @@
-"""Time nafconv's Turtle writer against rdflib, on the same triples.
-
-python benchmarks/rdf_writing.py FILE
-"""
+"""nafconv's Turtle writer against rdflib, on the same triples."""
 
 import io
-import sys
-import time
-from collections.abc import Callable
-from typing import NamedTuple
 
 from rdflib import Graph
 
 import nafconv
 from nafconv.formats.rdf import to_graph
 
+from .setting import Sample, Setting
+from .tables import Table, Target, seconds
+from .timing import least_times
 
-class Times(NamedTuple):
-    """In seconds of processor time."""
-
-    nafconv: float
-    rdflib: float
+_TARGET = Target("at least", 10)
 
 
-def measure(path: str, repeats: int = 3) -> Times:
-    """The best of some runs. nafconv's time includes its mapping; rdflib is handed the triples."""
-    document = nafconv.read(path)
+def measure(setting: Setting) -> Table:
+    header = ["input", "triples", "nafconv", "rdflib", "speed-up", str(_TARGET)]
+    row = _compare(setting.rich_naf(), setting.sizes.repeats)
+    return Table("Writing Turtle", "Processor time.", header, [row])
+
+
+def _compare(sample: Sample, repeats: int) -> list[str]:
+    """nafconv's time includes its mapping; rdflib is handed the triples."""
+    document = nafconv.read(sample.path)
     model = to_graph(document)
     triples, prefixes = list(model), list(model.namespaces())
     del model
@@ -40,20 +38,7 @@ def measure(path: str, repeats: int = 3) -> Times:
             graph.add(triple)
         graph.serialize(io.BytesIO(), format="turtle")
 
-    return Times(_best(with_nafconv, repeats), _best(with_rdflib, repeats))
-
-
-def _best(work: Callable[[], None], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    ours, theirs = measure(sys.argv[1])
-    print(f"nafconv {ours:.2f} s, rdflib {theirs:.2f} s: {theirs / ours:.1f} times as fast")
+    times = least_times([with_nafconv, with_rdflib], repeats)
+    gain = times[1] / times[0]
+    count = f"{len(triples):,}"
+    return [sample.name, count, *map(seconds, times), f"{gain:.1f}", _TARGET.verdict(gain)]

@@ -1,0 +1,82 @@
+"""What a measurement works on: the shared corpus where it is present, else generated files."""
+
+import gzip
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import nafconv
+
+from .documents import EVERYDAY_LAYERS, TREEBANK_LAYERS, generate, with_only
+
+CORPUS = Path(__file__).resolve().parents[2] / "shared/corpus"
+
+
+class Sizes(NamedTuple):
+    repeats: int = 3
+    copies: int = 10
+    """Of the KAF files, so that start-up no longer matters."""
+    small_files: int = 5_000
+    scaling_tokens: int = 400
+    # The rest size the generated stand-ins for the corpus.
+    kaf_files: int = 60
+    kaf_tokens: int = 400
+    large_tokens: int = 100_000
+    treebank_tokens: int = 25_000
+    rich_tokens: int = 1_000
+
+
+class Sample(NamedTuple):
+    path: Path
+    name: str
+
+
+@dataclass(frozen=True)
+class Setting:
+    folder: Path
+    """Empty at first, and removed afterwards."""
+    corpus: Path | None
+    sizes: Sizes
+
+    def kaf_files(self) -> list[Path]:
+        if self.corpus:
+            return sorted((self.corpus / "kaf").iterdir())
+        return [
+            self.generated(f"{seed}.kaf", self.sizes.kaf_tokens, EVERYDAY_LAYERS, seed).path
+            for seed in range(self.sizes.kaf_files)
+        ]
+
+    def large_kaf(self) -> Sample:
+        if not self.corpus:
+            return self.generated("large.kaf", self.sizes.large_tokens, EVERYDAY_LAYERS)
+        path = self.folder / "kyoto.kaf"
+        path.write_bytes(gzip.decompress((self.corpus / "large/kyoto-11767.kaf.gz").read_bytes()))
+        return Sample(path, "the KYOTO file")
+
+    def treebank(self) -> Sample:
+        if self.corpus:
+            return Sample(self.corpus / "large/English-EWT-dev.conllu", "English-EWT dev")
+        return self.generated("treebank.conllu", self.sizes.treebank_tokens, TREEBANK_LAYERS)
+
+    def rich_naf(self) -> Sample:
+        if not self.corpus:
+            return self.generated("rich.naf", self.sizes.rich_tokens)
+        largest = max((self.corpus / "naf").iterdir(), key=lambda path: path.stat().st_size)
+        return Sample(largest, "the largest NAF file of the corpus")
+
+    def generated(
+        self, name: str, tokens: int, layers: tuple[str, ...] | None = None, seed: int = 0
+    ) -> Sample:
+        document = generate(tokens, seed)
+        nafconv.write(with_only(document, layers) if layers else document, self.folder / name)
+        return Sample(self.folder / name, f"{len(document.tokens):,} generated tokens")
+
+    def copied(self, files: list[Path], copies: int) -> Path:
+        """A folder that holds so many copies of some KAF files."""
+        folder = self.folder / f"{len(files)}-files-{copies}-times"
+        folder.mkdir()
+        for number, path in enumerate(files):
+            content = path.read_bytes()
+            for copy in range(copies):
+                (folder / f"{copy}-{number}.kaf").write_bytes(content)
+        return folder

@@ -1,0 +1,76 @@
+"""The list of measurements, the conditions they run under, and their place in the docs."""
+
+import compileall
+import os
+import platform
+import re
+import tempfile
+from importlib import metadata, util
+from pathlib import Path
+from pkgutil import resolve_name
+
+import nafconv
+from nafconv.batch.executors import cores
+
+from .setting import Setting, Sizes
+from .tables import Table
+
+# By name, so that no measurement has the libraries of another in its memory.
+MEASUREMENTS = {
+    "kaf2naf": "commands:kaf2naf",
+    "jobs": "commands:jobs",
+    "conllu": "conllu_speed:measure",
+    "start-up": "commands:start_up",
+    "scaling": "scaling:measure",
+    "large-file": "commands:large_file",
+    "many-files": "commands:many_files",
+    "spacy": "spacy_wrap:measure",
+    "rdf": "rdf_writing:measure",
+}
+PAGE = Path(__file__).resolve().parents[1] / "docs/benchmarks.md"
+
+_FIGURES = re.compile(r"(?s)(<!-- figures: start -->\n).*?(<!-- figures: end -->)")
+_TIMED_IMPORTS = ("nafconv", "nafconv.formats", "click", "lxml", "KafNafParserPy")
+_LIBRARIES = ("lxml", "KafNafParserPy", "udapi", "conllu", "spacy", "rdflib")
+
+
+def measure(name: str, corpus: Path | None, sizes: Sizes) -> Table:
+    with tempfile.TemporaryDirectory(prefix="nafconv-bench-") as folder:
+        function = resolve_name(f"{__package__}.{MEASUREMENTS[name]}")
+        table: Table = function(Setting(Path(folder), corpus, sizes))
+    return table
+
+
+def byte_compile() -> None:
+    """As an installer would, even where PYTHONDONTWRITEBYTECODE is set."""
+    for spec in filter(None, map(util.find_spec, _TIMED_IMPORTS)):
+        for folder in spec.submodule_search_locations or ():
+            compileall.compile_dir(folder, quiet=1)
+
+
+def conditions(corpus: Path | None) -> str:
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
+    return "\n".join(
+        [
+            f"- Input: {'the shared corpus' if corpus else 'generated documents only'}.",
+            f"- Machine: {_processor()}, {cores()} cores, {memory:.0f} GiB, {platform.system()}; "
+            f"load average {os.getloadavg()[0]:.1f} at the start.",
+            f"- Versions: Python {platform.python_version()}, nafconv {nafconv.__version__}, "
+            f"{libraries}.",
+        ]
+    )
+
+
+def with_figures(page: str, figures: str) -> str:
+    """The page, with new figures between its two markers."""
+    page, count = _FIGURES.subn(lambda found: f"{found[1]}\n{figures}\n\n{found[2]}", page)
+    if count != 1:
+        raise ValueError("the page needs one pair of `figures` markers")
+    return page
+
+
+def _processor() -> str:
+    details = Path("/proc/cpuinfo")
+    named = details.exists() and re.search(r"model name\s*: (.+)", details.read_text())
+    return named[1] if named else platform.processor() or platform.machine()
