@@ -27,6 +27,7 @@ fuzz: $(DEV)/.installed
 
 docs: $(DEV)/.installed
 	$(DEV)/python -m tests.reference_pages
+	$(DEV)/python -m nafconv.formats.rdf > formats/rdf/vocabulary.ttl
 
 clean:
 	rm -rf build .cache .venv .venv-demo

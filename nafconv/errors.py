@@ -46,8 +46,8 @@ class StrictError(NafconvError):
 
     @classmethod
     def refusing(cls, report: Report, file: str | None) -> "StrictError":
-        dropped = (entry for entry in report if entry.kind == "dropped")
-        losses = ", ".join(f"{entry.count} × {entry.subject or entry.code}" for entry in dropped)
-        error = cls(STRICT_REFUSAL, f"nothing written, since this would drop {losses}", file)
+        error = cls(
+            STRICT_REFUSAL, f"nothing written, since this would drop {report.losses()}", file
+        )
         error.report = report
         return error

@@ -1,6 +1,8 @@
 """The report: typed, coded entries for all that a conversion changed, added, hid or lost."""
 
+import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -98,6 +100,11 @@ class Report:
         entries = self._entries.values()
         return sum(entry.count for entry in entries if kind_or_code in (entry.kind, entry.code))
 
+    def losses(self) -> str:
+        """What was dropped, in a few words."""
+        dropped = (entry for entry in self if entry.kind == "dropped")
+        return ", ".join(f"{entry.count} × {entry.subject or entry.code}" for entry in dropped)
+
     def __str__(self) -> str:
         return "\n".join(map(str, self.entries))
 
@@ -131,6 +138,15 @@ class Report:
             entry = Entry(**{**stored, "examples": examples})
             report._entries[entry.code, entry.subject] = entry
         return report
+
+
+@contextmanager
+def given_or_warning(report: Report | None) -> Iterator[Report]:
+    """The caller's report, for a function that returns an object. Without one, losses warn."""
+    own = Report() if report is None else report
+    yield own
+    if report is None and own.count("dropped"):
+        warnings.warn(f"dropped {own.losses()}; pass a Report for more", stacklevel=4)
 
 
 _GRAVITY: dict[str, int] = {kind: rank for rank, kind in enumerate(ENTRY_KINDS)}

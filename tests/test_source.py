@@ -14,10 +14,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nafconv.compression import CHUNK_SIZE
 from nafconv.errors import NafconvError, UsageError
 from nafconv.report import Report
 from nafconv.source import Source
+from nafconv.source.compression import CHUNK_SIZE
 
 COMPRESSORS = {"gzip": gzip.compress, "bzip2": bz2.compress, "xz": lzma.compress}
 TEXT = "".join(f"{number}\tcafé\n" for number in range(20_000))

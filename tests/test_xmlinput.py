@@ -8,7 +8,7 @@ from nafconv import limits
 from nafconv.errors import NafconvError
 from nafconv.report import Report
 from nafconv.source import Source
-from nafconv.xmlinput import consumed, parse_xml, strip_default_namespace
+from nafconv.source.xmlinput import consumed, parse_xml, strip_default_namespace
 from tests.support import shared
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'

@@ -11,8 +11,8 @@ from nafconv import limits
 from nafconv.errors import NafconvError
 from nafconv.report import Code, Report
 from nafconv.source import Source
-from nafconv.xmlfaults import EXTERNAL_ENTITY
-from nafconv.xmlinput import parse_xml
+from nafconv.source.xmlfaults import EXTERNAL_ENTITY
+from nafconv.source.xmlinput import parse_xml
 
 from .folder import Folder, base_name, is_url, stem_of
 from .graph import File

@@ -8,7 +8,7 @@ from urllib.parse import quote
 from nafconv.model import Document, Features
 from nafconv.names import is_name
 from nafconv.report import Report
-from nafconv.sniffing import binary_kind
+from nafconv.source.sniffing import binary_kind
 from nafconv.target import Target
 
 from .encoding import XML_DECLARATION, GraphFile, layer_files, quoted

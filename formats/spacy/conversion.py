@@ -2,7 +2,6 @@
 
 import json
 import re
-import warnings
 from typing import TYPE_CHECKING
 
 from nafconv.model import Document, flatten
@@ -11,7 +10,7 @@ from nafconv.parking.codec import check_version, expect
 from nafconv.parking.patches import STALE_PARKED_DATA
 from nafconv.reading import working_on
 from nafconv.repair import repair
-from nafconv.report import Code, Report
+from nafconv.report import Code, Report, given_or_warning
 
 from . import objects, provenance
 from .groups import CHUNKS
@@ -84,14 +83,9 @@ def to_doc(document: Document, vocab: "Vocab | None" = None, report: Report | No
     what was dropped.
     """
     objects.require_spacy()
-    changes = Report() if report is None else report
     vocab = objects.blank_vocab(document.language) if vocab is None else vocab
-    with working_on(document.name):
-        doc = _doc(_prepared(document, changes), vocab, changes)
-    if report is None and changes.count("dropped"):
-        lost = (str(entry) for entry in changes if entry.kind == "dropped")
-        warnings.warn("; ".join(lost), stacklevel=2)
-    return doc
+    with given_or_warning(report) as changes, working_on(document.name):
+        return _doc(_prepared(document, changes), vocab, changes)
 
 
 def without_parked(document: Document) -> Document:

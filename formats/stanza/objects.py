@@ -1,13 +1,12 @@
 """Stanza's own objects: `stanza.Document` in and out."""
 
-import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from nafconv.model import Document
 from nafconv.reading import working_on
 from nafconv.repair import repair
-from nafconv.report import Report
+from nafconv.report import Report, given_or_warning
 
 from .assembly import assemble
 from .entities import ENTITY_UNFIT
@@ -122,13 +121,8 @@ def to_document(document: Document, report: Report | None = None) -> "stanza.Doc
 
     What it cannot hold is added to `report`. Without one, a warning names what was dropped.
     """
-    changes = Report() if report is None else report
-    with working_on(document.name):
+    with given_or_warning(report) as changes, working_on(document.name):
         if not all(token.end is not None and "sent" in token for token in document.tokens):
             document = document.copy()
             repair(document, changes)
-        doc = assemble(*write_payload(document, changes), document)
-    if report is None and changes.count("dropped"):
-        lost = (f"{each.count} × {each.subject}" for each in changes if each.kind == "dropped")
-        warnings.warn(f"Stanza cannot hold {', '.join(lost)}; pass a Report for more", stacklevel=2)
-    return doc
+        return assemble(*write_payload(document, changes), document)

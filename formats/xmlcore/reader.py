@@ -9,7 +9,7 @@ from nafconv.errors import NafconvError
 from nafconv.model import Annotation, Document, Features, walk
 from nafconv.report import Code, Report
 from nafconv.source import Source
-from nafconv.xmlinput import consumed, parse_xml, strip_default_namespace
+from nafconv.source.xmlinput import consumed, parse_xml, strip_default_namespace
 
 from . import instruction
 from .elements import ElementReader

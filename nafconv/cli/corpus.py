@@ -8,10 +8,10 @@ from .. import options, registry
 from ..batch.job import Job
 from ..batch.outcomes import Results
 from ..batch.run import Batch
-from ..decoding import checked_encoding
 from ..errors import NafconvError, UsageError
 from ..reading import named_reader
 from ..registry import UNKNOWN_FORMAT
+from ..source.decoding import checked_encoding
 from ..writing import Writer
 from . import console
 from .console import counted, print_error, print_report, say

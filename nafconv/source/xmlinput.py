@@ -7,11 +7,11 @@ from typing import Any
 
 from lxml import etree
 
-from . import limits, xmlfaults, xmlmending
+from .. import limits
+from ..errors import NafconvError
+from ..report import Code, Report
+from . import Source, xmlfaults, xmlmending
 from .decoding import Decoder
-from .errors import NafconvError
-from .report import Code, Report
-from .source import Source
 
 DEFAULT_NAMESPACE = Code(
     "default-namespace",

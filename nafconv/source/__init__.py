@@ -11,11 +11,11 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, BinaryIO
 
-from . import limits
+from .. import limits
+from ..errors import NafconvError, UsageError
+from ..report import Code, Report
 from .compression import CHUNK_SIZE, ZLIB, decompressed, inflate
 from .decoding import HEAD_SIZE, Decoder, checked_encoding, glance
-from .errors import NafconvError, UsageError
-from .report import Code, Report
 
 Readable = str | os.PathLike[str] | BinaryIO
 

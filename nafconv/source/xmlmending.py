@@ -2,8 +2,8 @@
 
 import re
 
-from .errors import NafconvError
-from .report import Code, Report
+from ..errors import NafconvError
+from ..report import Code, Report
 from .xmlfaults import MALFORMED_XML
 
 TEXT_AROUND_XML = Code(

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from .errors import NafconvError, UsageError
-from .report import Code, Report
+from ..errors import NafconvError, UsageError
+from ..report import Code, Report
 from .sniffing import (
     binary_kind,
     byte_order_mark,

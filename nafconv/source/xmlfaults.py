@@ -2,9 +2,9 @@
 
 import re
 
-from . import limits
-from .errors import NafconvError
-from .report import Code
+from .. import limits
+from ..errors import NafconvError
+from ..report import Code
 
 MALFORMED_XML = Code(
     "malformed-xml",
