@@ -1,13 +1,12 @@
 """Measurements of the whole `nafconv` command."""
 
-import sys
 from pathlib import Path
 
 from . import xml_peers
 from .documents import EVERYDAY_LAYERS
 from .setting import Setting
 from .tables import Table, Target, megabytes, seconds, size_of
-from .timing import NAFCONV, Command, least_costs, run
+from .timing import Command, least_costs, run
 
 _SMALL_TOKENS = 20
 _START_UP_TOKENS = 100
@@ -30,7 +29,7 @@ def kaf2naf(setting: Setting) -> Table:
         caption += f", but not {large.name}"
     rows = []
     for name, folder in inputs.items():
-        commands = [_kaf2naf(folder, 1), _peer("kafnafparserpy", folder), _peer("lxml", folder)]
+        commands = [_kaf2naf(setting, folder, 1), *_peers(setting, folder)]
         times = [cost.processor for cost in least_costs(commands, setting.sizes.repeats)]
         ratio = times[0] / times[1]
         size = size_of(*folder.iterdir())
@@ -42,7 +41,9 @@ def kaf2naf(setting: Setting) -> Table:
 def jobs(setting: Setting) -> Table:
     target, files, copies = Target("at least", 1.7), setting.kaf_files(), setting.sizes.copies
     folder = setting.copied(files, copies)
-    one, two = least_costs([_kaf2naf(folder, 1), _kaf2naf(folder, 2)], setting.sizes.repeats)
+    one, two = least_costs(
+        [_kaf2naf(setting, folder, 1), _kaf2naf(setting, folder, 2)], setting.sizes.repeats
+    )
     gain = one.wall / two.wall
     name = f"{copies} copies of {len(files)} KAF files"
     row = [name, seconds(one.wall), seconds(two.wall), f"{gain:.2f}", target.verdict(gain)]
@@ -54,8 +55,8 @@ def start_up(setting: Setting) -> Table:
     target = Target("at most", 3)
     path, name = setting.generated("small.kaf", _START_UP_TOKENS, EVERYDAY_LAYERS)
     commands: list[Command] = [
-        [NAFCONV, "kaf2naf", path, "-o", "small.naf"],
-        [sys.executable, "-c", "import lxml.etree"],
+        [*setting.nafconv, "kaf2naf", path, "-o", "small.naf"],
+        [setting.python, "-c", "import lxml.etree"],
     ]
     ours, floor = least_costs(commands, setting.sizes.repeats * _START_UP_REPEATS)
     ratio = ours.wall / floor.wall
@@ -67,7 +68,9 @@ def start_up(setting: Setting) -> Table:
 
 def large_file(setting: Setting) -> Table:
     target, (path, name) = Target("under", 500, "MB"), setting.large_kaf()
-    peak = run([NAFCONV, "kaf2naf", path, "-o", "large.naf", "--report", "report.json"]).memory
+    peak = run(
+        [*setting.nafconv, "kaf2naf", path, "-o", "large.naf", "--report", "report.json"]
+    ).memory
     row = [name, size_of(path), megabytes(peak), target.verdict(peak / 1e6)]
     header = ["input", "size", "nafconv", str(target)]
     return Table("One large file", "Peak resident memory.", header, [row])
@@ -77,19 +80,21 @@ def many_files(setting: Setting) -> Table:
     target, few = Target("under", 2), setting.sizes.small_files
     path, name = setting.generated("small.kaf", _SMALL_TOKENS, EVERYDAY_LAYERS)
     counts = few, 10 * few
-    peaks = [run(_kaf2naf(setting.copied([path], count), 2)).memory for count in counts]
+    peaks = [run(_kaf2naf(setting, setting.copied([path], count), 2)).memory for count in counts]
     ratio = peaks[1] / peaks[0]
     row = [name, *map(megabytes, peaks), f"{ratio:.2f}", target.verdict(ratio)]
     header = ["each file", *(f"{count:,} files" for count in counts), "ratio", str(target)]
     return Table("Many small files", "Peak resident memory of the largest process.", header, [row])
 
 
-def _kaf2naf(folder: Path, jobs: int) -> Command:
-    return [NAFCONV, "kaf2naf", folder, "-o", "naf", "--jobs", str(jobs), "--report", "report.json"]
+def _kaf2naf(setting: Setting, folder: Path, jobs: int) -> Command:
+    options = "-o", "naf", "--jobs", str(jobs), "--report", "report.json"
+    return [*setting.nafconv, "kaf2naf", folder, *options]
 
 
-def _peer(name: str, folder: Path) -> Command:
-    return [sys.executable, "-P", xml_peers.__file__, name, folder]
+def _peers(setting: Setting, folder: Path) -> list[Command]:
+    program = setting.python, "-P", xml_peers.__file__
+    return [[*program, peer, folder] for peer in ("kafnafparserpy", "lxml")]
 
 
 def _peer_survives(path: Path, scratch: Path) -> bool:

@@ -2,12 +2,14 @@
 
 import gzip
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import nafconv
 
 from .documents import EVERYDAY_LAYERS, TREEBANK_LAYERS, generate, with_only
+from .installing import install
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared/corpus"
 
@@ -37,6 +39,15 @@ class Setting:
     """Empty at first, and removed afterwards."""
     corpus: Path | None
     sizes: Sizes
+
+    @cached_property
+    def nafconv(self) -> tuple[Path, Path]:
+        """The start of a `nafconv` command line."""
+        return install(self.folder / "environment")
+
+    @property
+    def python(self) -> Path:
+        return self.nafconv[0]
 
     def kaf_files(self) -> list[Path]:
         if self.corpus:

@@ -30,7 +30,7 @@ MEASUREMENTS = {
 PAGE = Path(__file__).resolve().parents[1] / "docs/benchmarks.md"
 
 _FIGURES = re.compile(r"(?s)(<!-- figures: start -->\n).*?(<!-- figures: end -->)")
-_TIMED_IMPORTS = ("nafconv", "nafconv.formats", "click", "lxml", "KafNafParserPy")
+_TIMED_IMPORTS = ("click", "lxml", "KafNafParserPy")
 _LIBRARIES = ("lxml", "KafNafParserPy", "udapi", "conllu", "spacy", "rdflib")
 
 

@@ -13,8 +13,6 @@ from typing import NamedTuple
 Work = Callable[[], object]
 Command = Sequence[str | Path]
 
-NAFCONV = Path(sys.executable).with_name("nafconv")
-
 # A child's peak memory starts from that of its parent, so a tiny process has to be the parent.
 _LAUNCHER = """
 import os, sys, time
