@@ -70,7 +70,8 @@ class Arcs:
 
     @cached_property
     def _view(self) -> WordView:
-        return WordView(self._side.document)
+        """The base is changing by now, and counts as it was."""
+        return self._transfer.view if self._side.is_base else WordView(self._side.document)
 
     @cached_property
     def _members(self) -> dict[str | None, list[str]]:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from ..comparison.difference import quote
 from ..model import Annotation
 from ..report import Code
-from .layers import layer_named
+from .layers import layer_credited
 from .scene import ADDED, REPLACED, Scene
 from .sides import content
 from .transfer import Transfer
@@ -20,11 +20,10 @@ LANGUAGE_KEPT = Code(
 
 def merge_properties(scene: Scene) -> None:
     base, other = scene.base.document, scene.other.document
-    if other.language and not base.language:
-        base.language = other.language
-        scene.report.add(ADDED, "document.language", detail=quote(other.language))
-    elif other.language and other.language not in (base.language, scene.echo.document.language):
-        scene.report.add(LANGUAGE_KEPT, "document.language", detail=f"not {quote(other.language)}")
+    if other.language and other.language not in (base.language, scene.echo.document.language):
+        code = LANGUAGE_KEPT if base.language else ADDED
+        scene.report.add(code, "document.language", detail=quote(other.language))
+        base.language = base.language or other.language
     for name, value in content(other.features).items():
         old = base.features.get(name)
         if value not in (old, scene.echo.document.features.get(name)):
@@ -40,7 +39,7 @@ def add_processors(scene: Scene, transfer: Transfer, layers: Collection[str | No
     groups = {each.get("layer"): each for each in base.layer("header") if each.kind == "provenance"}
     for layer, processor in scene.other.document.processors:
         is_known = (layer, content(processor.features)) in known
-        if layer_named(layer) in layers and not is_known and (twin := transfer.copy(processor)):
+        if layer_credited(layer) in layers and not is_known and (twin := transfer.copy(processor)):
             if layer not in groups:
                 groups[layer] = Annotation("provenance", None, {"layer": layer})
                 base.layer("header").append(groups[layer])

@@ -30,14 +30,27 @@ _BY_NAME = {
 }
 
 
-def layer_named(name: str) -> str | None:
-    return _BY_NAME.get(name.lower())
+# What else tools call the layers, in the headers that they write.
+_IN_HEADERS = {
+    "raw": "tokens",
+    "term": "terms",
+    "constituents": "constituency",
+    "coreference": "coreferences",
+    "factuality": "factualities",
+    **dict.fromkeys(["ner", "nerc", "ned"], "entities"),
+    **dict.fromkeys(["timex", "timex3"], "time_expressions"),
+}
+
+
+def layer_credited(name: str) -> str | None:
+    """The layer that a header means by a name, if that is known."""
+    return _BY_NAME.get(name.lower()) or _IN_HEADERS.get(name.lower())
 
 
 def chosen_layers(names: str | Iterable[str]) -> frozenset[str]:
     """The layers that names stand for. One string may hold several, with commas between."""
     listed = " ".join([names] if isinstance(names, str) else names).replace(",", " ").split()
-    unknown = [name for name in listed if layer_named(name) is None]
+    unknown = [name for name in listed if name.lower() not in _BY_NAME]
     if unknown or not listed:
         fault = f"there is no layer {unknown[0]!r}" if unknown else "no layer is named"
         raise UsageError(NO_SUCH_LAYER, f"{fault}; there are {', '.join(LAYERS)}")

@@ -120,7 +120,7 @@ def test_new_annotations_get_free_ids_and_references_follow():
 def test_layers_choose_what_to_take_with_its_processors():
     other = nafconv.read(LOCK)
     other.add_processor("srl", "labeller", "3")
-    other.add_processor("entities", "spotter", "2")
+    other.add_processor("ner", "spotter", "2")
     base = nafconv.read(LOCK)
     base.layers = {name: base.layers[name] for name in ("tokens", "terms")}
     merged = nafconv.merge(base, other, layers=["srl", "temporal_relations", "opinions"])
@@ -128,6 +128,7 @@ def test_layers_choose_what_to_take_with_its_processors():
     assert [processor["name"] for _, processor in merged.processors] == ["labeller"]
     assert noted(merged)["merge-unaligned", "temporal_link"] == 1
     assert merged.report.count("merge-layer-absent") == 1
+    assert nafconv.merge(base, other, layers="entities").processors[0][0] == "ner"
     with pytest.raises(nafconv.NafconvError, match="there is no layer 'ents'"):
         nafconv.merge(base, other, layers=["ents"])
 
@@ -168,3 +169,11 @@ def test_an_entity_covers_the_fewest_tokens_and_any_widening_is_reported(ours, t
     expected = [word for word in base.text.split() if letters & set(word)]
     assert merged.text_of(merged.entities[0]).split() == expected
     assert merged.report.count("merge-widened") == (set("".join(expected)) != letters)
+
+
+def test_a_parse_with_another_root_leaves_no_cycle():
+    base, other = tokenized("Felix was king"), tokenized("Felix was king")
+    for document, head, words in [(base, "t2", ["t1", "t3"]), (other, "t3", ["t1", "t2"])]:
+        for word in words:
+            document.link("dependency", head, word, rfunc="dep")
+    assert nafconv.diff(nafconv.merge(base, other), other) == []
