@@ -48,49 +48,55 @@ def _report_level(
 ) -> list[Annotation]:
     """Returns the children of those annotations that are held."""
     children: list[Annotation] = []
-    first = level[0].kind
-    # Most annotations are of their layer's kind and have only features. One pass finds the others.
-    unusual = [
-        item
-        for item in level
-        if item.children or item.kind != first or (item.spans and _has_marks(item.spans))
-    ]
-    kinds = dict.fromkeys([first, *(item.kind for item in unusual)])
-    for kind in kinds:
-        group = level if len(kinds) == 1 else [item for item in level if item.kind == kind]
+    surveys = [_survey(level)]
+    if any(item.kind != level[0].kind for item in surveys[0][2]):
+        surveys = [_survey(group) for group in _by_kind(level)]
+    for group, names, unusual in surveys:
+        kind = group[0].kind
         if kind not in held:
             for item in group:
                 report.add(NO_PLACE, kind, item.id, item.line)
-            continue
-        present.setdefault(kind, set()).update(_report_features(kind, group, held[kind], report))
-        for item in unusual:
-            if item.kind == kind:
+        else:
+            present.setdefault(kind, set()).update(names)
+            _report_features(group, set(_lost(names, held[kind])), report)
+            for item in unusual:
                 children += item.children
                 if "span" not in held[kind] and any(map(_says_more, item.spans)):
                     report.add(NO_PLACE, f"{kind}.span", item.id, item.line)
     return children
 
 
-def _has_marks(spans: list[Span]) -> bool:
-    """May be true in vain, if there are several."""
-    return bool(len(spans) > 1 or spans[0].features or spans[0].marks)
+def _survey(group: list[Annotation]) -> tuple[list[Annotation], set[str], list[Annotation]]:
+    """The group, the names of its features, and the few members that need a second look."""
+    kind, names, unusual = group[0].kind, set[str](), []
+    for item in group:
+        names.update(item.features)
+        if item.children or item.kind != kind:
+            unusual.append(item)
+        elif item.spans:
+            for span in item.spans:
+                if span.features or span.marks:
+                    unusual.append(item)
+                    break
+    return group, names, unusual
+
+
+def _by_kind(level: list[Annotation]) -> list[list[Annotation]]:
+    groups: dict[str, list[Annotation]] = {}
+    for item in level:
+        groups.setdefault(item.kind, []).append(item)
+    return list(groups.values())
 
 
 def _says_more(span: Span) -> bool:
     return bool(_lost(chain(span.features, *span.marks.values()), ()))
 
 
-def _report_features(
-    kind: str, group: list[Annotation], held: Collection[str], report: Report
-) -> set[str]:
-    """Returns the names of all their features."""
-    names: set[str] = set().union(*[item.features for item in group])
-    if lost := set(_lost(names, held)):
-        for item in group:
-            for name in item.features:
-                if name in lost:
-                    report.add(NO_PLACE, f"{kind}.{name}", item.id, item.line)
-    return names
+def _report_features(group: list[Annotation], lost: set[str], report: Report) -> None:
+    for item in group if lost else ():
+        for name in item.features:
+            if name in lost:
+                report.add(NO_PLACE, f"{item.kind}.{name}", item.id, item.line)
 
 
 def _lost(names: Iterable[str], held: Collection[str]) -> list[str]:

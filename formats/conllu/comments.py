@@ -44,7 +44,7 @@ def newdoc_in(comments: Iterable[str]) -> re.Match[str] | None:
 
 def has_break(sentence: Sentence) -> bool:
     """Whether its comments start a paragraph or document."""
-    return any(map(_BREAK.match, sentence.comments))
+    return bool(sentence.comments) and any(map(_BREAK.match, sentence.comments))
 
 
 def read_comments(sentence: Sentence, said: Items, line: int, report: Report) -> None:

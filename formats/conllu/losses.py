@@ -1,8 +1,8 @@
 """What the columns hold, and the count of what they do not."""
 
 from collections.abc import Iterator
-from itertools import chain
 
+from nafconv.inventory import KINDS
 from nafconv.loss import NO_PLACE, Held, Present, report_losses
 from nafconv.model import Annotation, Document
 from nafconv.report import Code, Report
@@ -35,7 +35,7 @@ TAGS_MOVED = Code(
 EMPTY_VALUE = Code(
     "empty-value",
     "derived",
-    "an empty or missing value became `_`, which means no value",
+    "an empty value became `_`, which means no value",
     "Nothing is needed.",
 )
 RENUMBERED = Code(
@@ -52,7 +52,6 @@ TEXT_FROM_FORMS = Code(
 )
 
 _UD_TAGS = ("form", "lemma", "upos", "xpos", "feats")
-_BLANKS = frozenset({"", "_"})
 
 
 def count_losses(view: WordView, report: Report) -> Present:
@@ -61,7 +60,7 @@ def count_losses(view: WordView, report: Report) -> Present:
     held = _held(document, bool(sentences))
     present = report_losses(document, held, report)
     _check_tokens(document.text, sentences, report)
-    _check_blank_values(document, held, report)
+    _check_blank_values(document, held, present, report)
     if any(name.startswith("conllu:") for name in present.get("token", ())):
         _check_token_cells(sentences, held, report)
     names = present.get("term", set())
@@ -140,24 +139,19 @@ def _check_forms(sentences: list[Sentence], report: Report) -> None:
         report.add(NO_PLACE, "term.form", term.id, term.line)
 
 
-def _check_blank_values(document: Document, held: Held, report: Report) -> None:
-    for layer in HOLDS:
-        annotations = document.layers.get(layer, [])
-        if layer.endswith("dependencies"):
-            for link in [link for link in annotations if not link.features.get("rfunc")]:
-                report.add(EMPTY_VALUE, f"{link.kind}.rfunc", link.id, link.line)
-        elif not _BLANKS.isdisjoint(chain(*[item.features.values() for item in annotations])):
-            for item in [a for a in annotations if not _BLANKS.isdisjoint(a.features.values())]:
-                for name, value in item.features.items():
-                    if _is_blank(name, value) and name in held.get(item.kind, ()):
-                        report.add(EMPTY_VALUE, f"{item.kind}.{name}", item.id, item.line)
-
-
-def _is_blank(name: str, value: str) -> bool:
-    """A literal `_` comes back from the columns that have an `Exact` item."""
-    if name == BARE_DEPREL:
-        return False
-    return value in _BLANKS if name.startswith("conllu:") else not value
+def _check_blank_values(document: Document, held: Held, present: Present, report: Report) -> None:
+    for kind, names in present.items():
+        annotations = document.layers.get(KINDS[kind].layer or "", [])
+        own = [name for name in held[kind] if name in names and name != BARE_DEPREL]
+        # Where no `Exact` item can say so, a literal `_` is no value either.
+        cells = sorted(name for name in own if name.startswith("conllu:") and name != EID)
+        blank = [(a, n) for n in cells for a in annotations if a.features.get(n) in ("", "_")]
+        if kind != "token" and not KINDS[kind].ends:  # The view has seen to forms and labels.
+            for item in [a for a in annotations if "" in a.features.values()]:
+                empty = (name for name, value in item.features.items() if not value)
+                blank += [(item, name) for name in empty if name in own and name not in cells]
+        for item, name in blank:
+            report.add(EMPTY_VALUE, f"{kind}.{name}", item.id, item.line)
 
 
 def _check_terms(view: WordView, report: Report) -> None:

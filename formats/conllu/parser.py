@@ -62,6 +62,18 @@ _HEAD = re.compile(_NUMBER)
 _RANGE = re.compile(f"{_NUMBER}-{_NUMBER}")
 # Looking a number up is quicker than checking and converting it.
 _HEADS: dict[str, int | None] = {"_": None, **{str(number): number for number in range(1000)}}
+_NEXT = {str(number): str(number + 1) for number in range(1000)}
+
+
+class _Values(dict[str, str]):
+    """What cells stand for. Equal ones share a string, since most cells are repeats."""
+
+    def __missing__(self, cell: str) -> str:
+        if len(self) > 50_000:  # A corpus that is streamed may never end.
+            self.clear()
+            self["_"] = ""
+        self[cell] = cell
+        return cell
 
 
 @dataclass(slots=True)
@@ -97,39 +109,55 @@ class Parser:
         """Each sentence. Comments that no sentence follows come last, in a block without words."""
         number = 0
         words, tokens = self._block.words, self._block.tokens
+        values = _Values(_="")
         expected = ""  # The id of a word that needs no care, or "" if the next line does.
         for number, line in enumerate(lines, 1):
             cells = line.split("\t")
-            if len(cells) == 10 and cells[0] == expected and all(cells):
-                id, form, lemma, upos, xpos, feats, head, deprel, deps, misc = cells
-                is_tidy = "Exact" not in misc and "  " not in line and misc[-1] != " "
-                if is_tidy and head in _HEADS and form != "_":
+            if len(cells) == 10 and cells[0] == expected:
+                _, form, lemma, upos, xpos, feats, head, deprel, deps, misc = cells
+                if (
+                    head in _HEADS
+                    and form != "_"
+                    and all(cells)
+                    and (misc == "_" or (misc[-1] != " " and "Exact" not in misc))
+                    and "  " not in line
+                ):
+                    form = values[form]
                     word = Word(
-                        id,
+                        expected,
                         form,
-                        "" if lemma == "_" else lemma,
-                        "" if upos == "_" else upos,
-                        "" if xpos == "_" else xpos,
-                        "" if feats == "_" else feats,
+                        values[lemma],
+                        values[upos],
+                        values[xpos],
+                        values[feats],
                         _HEADS[head],
-                        "" if deprel == "_" else deprel,
-                        "" if deps == "_" else deps,
-                        "" if misc == "_" else misc,
+                        values[deprel],
+                        values[deps],
+                        values[misc],
                     )
                     words.append(word)
                     tokens.append(Token(form, [word]))
-                    expected = str(len(words) + 1)
+                    expected = _NEXT.get(expected, "")
                     continue
+            elif expected == "1" and line[:2] == "# " and len(cells) == 1 and "global." not in line:
+                self._block.comments.append(line)
+                continue
             if finished := self._take(line, cells, number):
                 yield finished
             words, tokens = self._block.words, self._block.tokens
-            is_plain = self._columns is STANDARD and not self._later_comments
-            expected = str(len(words) + 1) if is_plain and not self._missing_words else ""
+            expected = self._plain_id()
         if self._block.tokens or self._block.empty_nodes:
             self._report.add(BLANK_LINES, line=number)
             yield self._finish(number + 1)
         if self._block.comments:
             yield self._block
+
+    def _plain_id(self) -> str:
+        """The id of the next word, if nothing before it calls for care."""
+        block = self._block
+        if self._columns is not STANDARD or self._later_comments or self._missing_words:
+            return ""
+        return "" if block.empty_nodes and not block.words else str(len(block.words) + 1)
 
     def _take(self, line: str, cells: list[str], number: int) -> Block | None:
         """Take any line. Returns the sentence that it ends, if it ends one."""
@@ -153,7 +181,7 @@ class Parser:
             comments, self._later_comments = self._later_comments, []
             finished = self._finish(number)
             self._block.comments = comments
-        self._block.is_loose |= any("  " in cell for cell in cells)
+        self._block.is_loose |= "  " in "\t".join(cells)
         self._row(cells, number)
         return finished
 

@@ -88,14 +88,15 @@ def _document(blocks: list[Block], declaration: str, fields: str, report: Report
 
 def _note_oddities(document: Document, blocks: list[Block], report: Report) -> None:
     """Mark what no writer would make of its own accord, so that it comes back all the same."""
+    labels = {word.deprel for block in blocks for word in block.words if word.head}
+    roots = {label for label in labels if label.lower() == "root"}
     for block in blocks:
         words = block.words
-        labels = [word.deprel.lower() for word in words if word.head]
-        if "root" in labels or has_cycle(words):
+        if has_cycle(words) or (roots and any(w.head and w.deprel in roots for w in words)):
             report.add(NOT_A_TREE, "dependency", line=block.line)
             document.features[HEADS_AS_READ] = "yes"
         if block.is_loose:
             document.features[LOOSE] = "yes"
-    for token in document.tokens:
-        if token.features["form"].isspace():
-            token[KEPT_BLANK] = "yes"
+        for token in block.tokens:
+            if token.form.isspace() and token.annotation:
+                token.annotation[KEPT_BLANK] = "yes"

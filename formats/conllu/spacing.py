@@ -70,12 +70,13 @@ def _after(token: Token) -> str:
 def sentence_text(sentence: Sentence) -> str:
     """What `# text` says: the forms, with the spaces that fit in a line, and one for any other."""
     pieces: list[str] = []
-    for token in sentence.tokens:
+    for token in sentence.tokens[:-1]:
         space = token.space_after
         if space != " " and space and not _SPACES_IN_A_LINE.fullmatch(space):
             space = " "
-        pieces += token.form, space
-    text = "".join(pieces[:-1])
+        pieces.append(token.form)
+        pieces.append(space)
+    text = "".join(pieces) + sentence.tokens[-1].form
     return text if text.isprintable() else one_line(text).replace("\t", " ")
 
 

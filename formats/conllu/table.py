@@ -26,6 +26,8 @@ LINE_MENDED = Code(
     "Choose a target that holds any text there, such as NAF.",
 )
 
+_RANGE_CELLS = frozenset(feature_of(STANDARD[at]) for at in UNUSED_BY_RANGE)
+
 
 class Table:
     """The columns of one file. With `bare`, multiword tokens and empty nodes get no odd cells."""
@@ -72,8 +74,16 @@ class Table:
         for token in sentence.tokens:
             if len(token.words) > 1:
                 first = int(token.words[0].id) - 1
-                lines[first] = self._line(token) + lines[first]
+                lines[first] = self._range_line(token) + lines[first]
         return "".join(lines)
+
+    def _range_line(self, token: Token) -> str:
+        """Nearly every multiword token has nothing but its form and spacing."""
+        own = token.annotation.features if token.annotation else {}
+        ids = f"{token.words[0].id}-{token.words[-1].id}"
+        line = f"{ids}\t{token.form}\t_\t_\t_\t_\t_\t_\t_\t{token.misc or '_'}\n"
+        is_plain = token.form != "_" and _RANGE_CELLS.isdisjoint(own) and _is_plain(line, 1)
+        return line if is_plain else self._line(token)
 
     def _line(self, row: Row) -> str:
         cells = self.cells(row)
@@ -116,9 +126,9 @@ def _mend(comment: str) -> str:
 
 
 def _is_plain(text: str, rows: int) -> bool:
-    if text.count("\t") != 9 * rows or text.count("\n") != rows or "\r" in text or "  " in text:
+    if text.count("\t") != 9 * rows or text.count("\n") != rows or "\r" in text:
         return False
-    if " \n" in text:
+    if " " in text and ("  " in text or " \n" in text):
         return False
     try:
         text.encode()

@@ -70,8 +70,8 @@ class Output:
         """The text of a document, a sentence at a time."""
         view = WordView(document, self._report)
         sentences = view.sentences
-        for sentence in sentences:
-            if sentence.comments and has_break(sentence):
+        for sentence in sentences:  # A comment that starts a paragraph is read as doing so.
+            if has_break(sentence):
                 sentences[0].tokens[0].starts_paragraph = sentence.tokens[0].starts_paragraph = True
         present = count_losses(view, self._report)
         if not self._is_trial and has_leftovers(document, sentences, present):

@@ -1,10 +1,11 @@
 """A document from sentences of words."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from operator import attrgetter
 
 from ..model import Annotation, Document, Features, Link, Span
-from .rows import BARE_DEPREL, BARE_HEAD, MISC, RAW_DEPS, Sentence, Word, is_root
+from .rows import BARE_DEPREL, BARE_HEAD, MISC, RAW_DEPS, Sentence, Word, is_root, numerals
 
 
 def build_document(
@@ -64,8 +65,7 @@ class _Builder:
         return {name: items for name, items in layers.items() if items}
 
     def add(self, sentence: Sentence, number: str) -> None:
-        token_ids = self._add_tokens(sentence, number)
-        term_ids = self._add_terms(sentence)
+        token_ids, term_ids = self._add_words(sentence, number)
         self._add_dependencies(sentence, term_ids)
         is_enhanced = bool(sentence.empty_nodes) or any(map(attrgetter("deps"), sentence.words))
         features = dict(sentence.features)
@@ -77,66 +77,60 @@ class _Builder:
             sentence.annotation = Annotation("sentence", f"s{number}", features, [Span(token_ids)])
             self.sentences.append(sentence.annotation)
         if is_enhanced:
-            ids = {str(n): id for n, id in enumerate([f"s{number}", *term_ids])}
+            ids = dict(zip(numerals(), [f"s{number}", *term_ids], strict=False))
             self._add_empty_nodes(sentence, ids)
             self._add_enhanced(sentence, ids)
 
-    def _add_tokens(self, sentence: Sentence, number: str) -> list[str]:
-        tokens, has_paragraphs = self.tokens, self.has_paragraphs
-        ids = []
+    def _add_words(self, sentence: Sentence, number: str) -> tuple[list[str], list[str]]:
+        """Add tokens and terms. Returns the id of each token, and that of each word's term."""
+        tokens, terms, has_paragraphs = self.tokens, self.terms, self.has_paragraphs
+        token_ids, term_ids = [], []
         for token in sentence.tokens:
-            features = {"form": token.form, "sent": number}
+            id, features = f"w{len(tokens) + 1}", {"form": token.form, "sent": number}
             if has_paragraphs:
                 if token.starts_paragraph or not tokens:
                     self.paragraph = str(int(self.paragraph) + 1)
                 features["para"] = self.paragraph
             if token.misc:
                 features[MISC] = token.misc
-            id = f"w{len(tokens) + 1}"
-            token.annotation = Annotation(
-                "token", id, features, [], [], None, token.start, token.end
-            )
-            tokens.append(token.annotation)
-            ids.append(id)
-        return ids
-
-    def _add_terms(self, sentence: Sentence) -> list[str]:
-        """Returns the id of each word's term."""
-        terms = self.terms
-        ids = []
-        for token in sentence.tokens:
-            anchor = token.annotation
-            assert anchor is not None and anchor.id is not None
+            anchor = Annotation("token", id, features, [], [], None, token.start, token.end)
+            token.annotation = anchor
+            tokens.append(anchor)
+            token_ids.append(id)
             is_multiword = len(token.words) > 1
             for word in token.words:
-                word.token = anchor
-                if word.part_of is not None and word.part_of.term is not None:
-                    term = word.part_of.term
-                    term.spans[0].targets.append(anchor.id)
+                if word.part_of is not None and (term := word.part_of.term) is not None:
+                    term.spans[0].targets.append(id)
                     if word.misc and not is_multiword:
                         anchor[MISC] = word.misc
                 else:
-                    features = _features(word)
+                    spans = [Span([id], {}, {})]
+                    term = Annotation("term", f"t{len(terms) + 1}", _features(word), spans, [])
                     if is_multiword:
-                        features["form"] = word.form
-                    spans = [Span([anchor.id], {}, {})]
-                    term = Annotation("term", f"t{len(terms) + 1}", features, spans, [])
+                        term["form"] = word.form
                     terms.append(term)
-                word.term = term
-                ids.append(term.id or "")
-        return ids
+                word.token, word.term = anchor, term
+                term_ids.append(term.id or "")
+        return token_ids, term_ids
 
     def _add_dependencies(self, sentence: Sentence, ids: list[str]) -> None:
-        add = self.dependencies.append
-        for word, id in zip(sentence.words, ids, strict=True):
-            if word.head and word.part_of is None:
-                features, head = {"rfunc": word.deprel or "_"}, ids[word.head - 1]
-                add(Link("dependency", None, features, [], [], None, None, None, head, id))
-        heads = {w.head for w in sentence.words if not w.part_of and w.deprel.lower() != "root"}
+        links, words, headless = self.dependencies, sentence.words, []
+        for place, word in enumerate(words):
+            if word.part_of is not None:
+                continue
+            if word.head:
+                kind, features = "dependency", {"rfunc": word.deprel or "_"}
+                head, id = ids[word.head - 1], ids[place]
+                links.append(Link(kind, None, features, [], [], None, None, None, head, id))
+            else:
+                headless.append(place + 1)
+        if len(headless) == 1:  # As nearly always. Then only its dependents matter.
+            words = [word for word in words if word.head == headless[0]]
+        heads = {w.head for w in words if not w.part_of and w.deprel.lower() != "root"}
         length = len(set(ids))
-        for number, word in enumerate(sentence.words, 1):
-            if not word.head and word.part_of is None:
-                _mark_headless(word, is_root(number in heads, length, self.is_parsed))
+        for number in headless:
+            looks_like_root = is_root(number in heads, length, self.is_parsed)
+            _mark_headless(sentence.words[number - 1], looks_like_root)
 
     def _add_empty_nodes(self, sentence: Sentence, ids: dict[str, str]) -> None:
         for node in sentence.empty_nodes:
@@ -153,8 +147,7 @@ class _Builder:
             if not word.deps or word.term is None:
                 continue
             count, target = len(links), word.term.id or ""
-            for edge in word.deps.split("|"):
-                head, _, label = edge.partition(":")
+            for head, label in _edges(word.deps):
                 if head not in ids or not label:
                     del links[count:]
                     word.term[RAW_DEPS] = word.deps
@@ -163,6 +156,12 @@ class _Builder:
                 links.append(
                     Link(kind, None, features, [], [], None, None, None, ids[head], target)
                 )
+
+
+@lru_cache(maxsize=4096)
+def _edges(deps: str) -> tuple[tuple[str, str], ...]:
+    """The heads and labels in DEPS. A few values make up most of a treebank."""
+    return tuple(edge.partition(":")[::2] for edge in deps.split("|"))
 
 
 def _features(word: Word) -> Features:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ..model import Link
 from ..report import Code, Report
-from .heads import LINK_ON_RESHAPED, LINK_WITHOUT_WORDS
+from .heads import LABEL_MISSING, LINK_ON_RESHAPED, LINK_WITHOUT_WORDS
 from .rows import MISC, RAW_DEPS, Word
 
 if TYPE_CHECKING:
@@ -41,16 +41,17 @@ def add_enhanced_graph(view: "WordView", report: Report) -> None:
         if head is None or word is None or (head.sentence != word.sentence and head.id != "0"):
             report.add(LINK_WITHOUT_WORDS, link.kind, link.target, link.line)
             continue
-        label = link.features.get("rfunc") or "_"
-        if "|" in label:
-            label = label.replace("|", "/")
-            report.add(LABEL_RESPELT, f"{link.kind}.rfunc", link.target, link.line)
+        label = link.features.get("rfunc")
+        if not label or "|" in label:
+            code = LABEL_RESPELT if label else LABEL_MISSING
+            report.add(code, f"{link.kind}.rfunc", link.target, link.line)
+            label = label.replace("|", "/") if label else "_"
         if head.sentence != word.sentence or (moved and {link.source, link.target} & moved):
             report.add(LINK_ON_RESHAPED, link.kind, link.target, link.line)
         edge = f"{head.id}:{label}"
         word.deps = f"{word.deps}|{edge}" if word.deps else edge
     for word in words.values():
-        if word.term is not None and RAW_DEPS in word.term.features and not word.deps:
+        if not word.deps and word.term is not None and RAW_DEPS in word.term.features:
             word.deps = word.term[RAW_DEPS]
 
 

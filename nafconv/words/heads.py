@@ -28,6 +28,12 @@ LINK_ON_RESHAPED = Code(
     "a dependency or empty node is on a term or sentence that was reshaped",
     "Nothing is needed.",
 )
+LABEL_MISSING = Code(
+    "label-missing",
+    "derived",
+    "a dependency without a label got `_`",
+    "Nothing is needed.",
+)
 ROOT_LINK = Code(
     "root-link",
     "derived",
@@ -43,16 +49,24 @@ def assign_heads(view: "WordView", report: Report) -> None:
     links, words = view.document.dependencies, view.first_words
     marked_roots: set[Word] = set()
     odd: list[Link] = []
+    longest = max((len(sentence.words) for sentence in view.sentences), default=0)
+    numbers = {str(number): number for number in range(longest + 1)}  # Quicker than `int`.
+    is_root_label: dict[str, bool] = {}
     others: _Others = defaultdict(list)
     for link in links:
         head, word = words.get(link.source), words.get(link.target)
         label = link.features.get("rfunc", "")
-        if head is None or word is None or head.sentence != word.sentence or marks_root(link):
+        if label not in is_root_label:
+            is_root_label[label] = marks_root(link)
+        if head is None or word is None or head.sentence != word.sentence or is_root_label[label]:
             odd.append(link)
         elif word.head is None:
-            word.head, word.deprel = int(head.id), "" if label == "_" else label
+            word.head, word.deprel = numbers[head.id], "" if label == "_" else label
         else:
             others[word].append((int(head.id), label))
+    for link in links if "" in is_root_label else ():
+        if not link.get("rfunc"):
+            report.add(LABEL_MISSING, "dependency.rfunc", link.target, link.line)
     for link in links if view.unsettled else ():
         if link.source in view.unsettled or link.target in view.unsettled:
             report.add(LINK_ON_RESHAPED, "dependency", link.target, link.line)
@@ -179,7 +193,7 @@ def _find_roots(words: list[Word], is_parsed: bool) -> None:
     heads = {word.head for word in whole}
     for word in whole:
         if word.head is None and word.term is not None:
-            guess = is_root(int(word.id) in heads, len(whole), is_parsed)
-            if word.term.get(BARE_HEAD, "0" if guess else "_") == "0":
+            own, guess = word.term.features, is_root(int(word.id) in heads, len(whole), is_parsed)
+            if own.get(BARE_HEAD, "0" if guess else "_") == "0":
                 word.head = 0
-            word.deprel = word.term.get(BARE_DEPREL, "root" if word.head == 0 else "")
+            word.deprel = own.get(BARE_DEPREL, "root" if word.head == 0 else "")

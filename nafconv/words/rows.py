@@ -1,7 +1,8 @@
 """Words, tokens and sentences. An empty string stands for a value that is absent."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, count
 
 from ..model import Annotation, Features
 
@@ -17,6 +18,8 @@ RAW_DEPS = "conllu:deps"
 BARE_HEAD = "~conllu.head"
 BARE_DEPREL = "conllu:deprel"
 """HEAD (`0` or `_`) and DEPREL of a term without a head, where `is_root` would guess wrong."""
+
+_NUMERALS = tuple(map(str, range(200)))
 
 
 @dataclass(slots=True, eq=False)
@@ -83,6 +86,11 @@ class Sentence:
     def __post_init__(self) -> None:
         if not self.words:
             self.words = [word for token in self.tokens for word in token.words]
+
+
+def numerals() -> Iterator[str]:
+    """The ids "0", "1" and so on. Those of any usual sentence are made only once."""
+    return chain(_NUMERALS, map(str, count(len(_NUMERALS))))
 
 
 def is_root(has_dependents: bool, sentence_length: int, document_is_parsed: bool) -> bool:

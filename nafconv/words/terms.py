@@ -5,8 +5,8 @@ from math import inf
 
 from ..model import Annotation, Document
 from ..report import Code, Report
-from ..tagsets import recognise
-from .rows import MISC, Sentence, Token, Word
+from ..tagsets import TagSets, recognise
+from .rows import MISC, Sentence, Token, Word, numerals
 
 TERM_WITHOUT_WORD = Code(
     "term-without-word",
@@ -41,18 +41,34 @@ WORD_FORM_SUPPLIED = Code(
 
 
 class TermWords:
-    """Gives each token its words. `places` has the sentence of each token."""
+    """Gives each token of the sentences its words. `tokens` has them by id, in their order."""
 
     def __init__(
-        self, document: Document, tokens: dict[str, Token], places: dict[str, int], report: Report
+        self,
+        document: Document,
+        sentences: list[Sentence],
+        tokens: dict[str, Token],
+        report: Report,
     ) -> None:
-        self._document, self._tokens, self._places, self._report = document, tokens, places, report
+        self._document, self._sentences, self._tokens = document, sentences, tokens
+        self._report = report
         self.first: dict[str, Word] = {}
         self.later: dict[Word, list[Word]] = {}
         self.unsettled: set[str] = set()
         if wide := self._place_simple_terms():
             self._place_wide_terms(wide)
             self._order_shared_tokens()
+        self._number()
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """The place of each token's sentence."""
+        places = (place for place, each in enumerate(self._sentences) for _ in each.tokens)
+        return dict(zip(self._tokens, places, strict=True))
+
+    @cached_property
+    def _tag_sets(self) -> TagSets:
+        return recognise(self._document)
 
     @cached_property
     def owners(self) -> dict[str, str]:
@@ -63,16 +79,16 @@ class TermWords:
 
     def _place_simple_terms(self) -> dict[Annotation, Word]:
         """Place the terms that span one token. Returns the others."""
-        tags_of, tokens, first = recognise(self._document).tags, self._tokens, self.first
+        tokens, first = self._tokens, self.first
         wide = {}
         for term in self._document.layers.get("terms", ()):
             features, spans = term.features, term.spans
-            get = features.get
             if "pos" in features or "morphofeat" in features:
-                upos, xpos, feats = tags_of(term)
+                upos, xpos, feats = self._tag_sets.tags(term)
             else:
-                upos, xpos, feats = get("upos", ""), get("xpos", ""), get("feats", "")
-            lemma, misc = get("lemma", ""), get(MISC, "")
+                upos, xpos = features.get("upos", ""), features.get("xpos", "")
+                feats = features.get("feats", "")
+            lemma, misc = features.get("lemma", ""), features.get(MISC, "")
             word = Word("", "", lemma, upos, xpos, feats, None, "", "", misc, term)
             targets = spans[0].targets if len(spans) == 1 else ()
             if len(targets) == 1 and (token := tokens.get(targets[0])):
@@ -111,7 +127,7 @@ class TermWords:
         targets = term.targets or [id for part in term.children for id in part.targets]
         whole = {id if id in ranks else self.owners.get(id, "") for id in targets}
         ids = sorted((id for id in whole if id in ranks), key=ranks.__getitem__)
-        return [id for id in ids if self._places[id] == self._places[ids[0]]]
+        return [id for id in ids if self.places[id] == self.places[ids[0]]]
 
     def _unsettle(self, term: Annotation, code: Code) -> None:
         if term.id not in self.unsettled:
@@ -133,10 +149,11 @@ class TermWords:
             for word in token.words:
                 placed[word] = len(placed)
 
-    def number(self, sentences: list[Sentence]) -> None:
+    def _number(self) -> None:
         """List the words of each sentence, and give them their ids and forms."""
-        for place, sentence in enumerate(sentences):
-            words = sentence.words
+        for place, sentence in enumerate(self._sentences):
+            words, ids = sentence.words, numerals()
+            next(ids)
             for token in sentence.tokens:
                 if len(token.words) == 1:
                     token.words[0].form = token.form
@@ -144,7 +161,7 @@ class TermWords:
                     self._name_words(token)
                 for word in token.words:
                     words.append(word)
-                    word.id, word.token, word.sentence = str(len(words)), token.annotation, place
+                    word.id, word.token, word.sentence = next(ids), token.annotation, place
         for first, later in self.later.items():
             for word in later:
                 word.head = int(first.id)

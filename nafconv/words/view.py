@@ -42,10 +42,8 @@ class WordView:
         self.sentences: list[Sentence] = []
         self._report = Report() if report is None else report
         self._tokens: dict[str, Token] = {}
-        self._places: dict[str, int] = {}
         self._collect_tokens()
-        self._terms = TermWords(document, self._tokens, self._places, self._report)
-        self._terms.number(self.sentences)
+        self._terms = TermWords(document, self.sentences, self._tokens, self._report)
         self.first_words = self._terms.first
         """By the id of each term and empty node that has a word."""
         self.unsettled = self._terms.unsettled
@@ -93,8 +91,9 @@ class WordView:
         return annotation.targets or [id for part in annotation.children for id in part.targets]
 
     def _collect_tokens(self) -> None:
-        text, by_id, places = self.document.text, self._tokens, self._places
+        text, by_id = self.document.text, self._tokens
         runs: list[list[Token]] = []
+        run: list[Token] = []
         previous, number, paragraph, reached = Token("", []), None, None, 0
         opening = previous
         for annotation in self.document.layers.get("tokens", ()):
@@ -104,7 +103,7 @@ class WordView:
                 self._report.add(BLANK_TOKEN, "token", id, annotation.line)
                 continue
             if features.get("sent") != number or not runs:
-                number, run, place = features.get("sent"), list[Token](), len(runs)
+                number, run = features.get("sent"), []
                 runs.append(run)
             start, end = annotation.start or 0, annotation.end or 0
             # A token that steps back in the text is still a token of its own.
@@ -112,7 +111,6 @@ class WordView:
             if end > reached:
                 reached = end
             previous = by_id[id] = Token(form, [], start, end, "", annotation)
-            places[id] = place
             if features.get("para", paragraph) != paragraph:
                 previous.starts_paragraph, paragraph = True, features["para"]
             run.append(previous)
@@ -122,17 +120,21 @@ class WordView:
             self.sentences[0].space_before = opening.space_after
 
     def _describe_sentences(self) -> None:
-        places = self._places
+        starting = {sentence.tokens[0]: sentence for sentence in self.sentences}
         for annotation in self.document.layers.get("sentences", ()):
-            ids = (id for span in annotation.spans for id in span.targets)
-            sentence = next((self.sentences[places[id]] for id in ids if id in places), None)
+            spans, sentence = annotation.spans, None
+            targets = spans[0].targets if len(spans) == 1 else annotation.targets
+            for id in targets:
+                if token := self._tokens.get(id):
+                    sentence = starting.get(token) or self.sentences[self._terms.places[id]]
+                    break
             if sentence is None or sentence.annotation is not None:
                 self._report.add(SENTENCE_UNPLACED, "sentence", annotation.id, annotation.line)
                 if sentence is not None and sentence.annotation is not None:
                     self.displaced.add(sentence.annotation.id or "")
                 continue
             own = [token.annotation.id for token in sentence.tokens if token.annotation]
-            if len(annotation.spans) > 1 or annotation.spans[0].targets != own:
+            if len(spans) > 1 or targets != own:
                 self.displaced.add(annotation.id or "")
                 self._report.add(SENTENCE_RESPANNED, "sentence", annotation.id, annotation.line)
             sentence.annotation, sentence.features = annotation, dict(annotation.features)

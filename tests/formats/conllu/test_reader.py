@@ -130,6 +130,7 @@ def test_unusual_files_keep_their_bytes(text):
         ("blank-lines", HARBOUR.replace("# newpar\n", "# newpar\n\n")),
         ("untidy-line", HARBOUR.replace("\t_\n", "\t_\t\t\n")),
         ("untidy-line", HARBOUR.replace("\t_\n", "\t\n")),
+        ("untidy-line", HARBOUR.replace("=No\n", "=No \n").replace("\t_\n", "\t_  \n")),
         ("untidy-line", HARBOUR.replace("# newdoc id = w", "\ufeff# newdoc id = w")),
         ("untidy-line", HARBOUR.replace("\n", "\t\n").replace("\n\t\n", "\n\n")),
     ],
