@@ -39,7 +39,7 @@ def kaf2naf(setting: Setting) -> Table:
 
 
 def jobs(setting: Setting) -> Table:
-    target, files, copies = Target("at least", 1.7), setting.kaf_files(), setting.sizes.copies
+    target, files, copies = Target("at least", 1.7), setting.kaf_files(), setting.sizes.job_copies
     folder = setting.copied(files, copies)
     one, two = least_costs(
         [_kaf2naf(setting, folder, 1), _kaf2naf(setting, folder, 2)], setting.sizes.repeats

@@ -18,8 +18,9 @@ class Sizes(NamedTuple):
     repeats: int = 3
     copies: int = 10
     """Of the KAF files, so that start-up no longer matters."""
+    job_copies: int = 5
     small_files: int = 5_000
-    scaling_tokens: int = 400
+    scaling_tokens: int = 300
     # The rest size the generated stand-ins for the corpus.
     kaf_files: int = 60
     kaf_tokens: int = 400

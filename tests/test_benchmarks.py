@@ -16,6 +16,7 @@ from tests.support import assert_valid_naf, dump, load
 TINY = Sizes(
     repeats=1,
     copies=2,
+    job_copies=2,
     small_files=2,
     scaling_tokens=20,
     kaf_files=2,
