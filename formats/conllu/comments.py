@@ -35,6 +35,11 @@ _OPENING = re.compile(r"#\s*(?:newdoc|newpar|global\.|meta::)")
 BARE_NEWPAR = "# newpar"
 _USUAL = {ID_SPELLING: "# sent_id = \n", TEXT_SPELLING: "# text = \n"}
 _OTHER, _ID, _TEXT, _PARAGRAPH = "citp"
+_SOUND = {
+    ORDER: re.compile(r"c*+(?:([itp])(?!.*\1)c*+)*+"),
+    ID_SPELLING: re.compile(rf"{SENT_ID.pattern}\n\s*"),
+    TEXT_SPELLING: re.compile(rf"{TEXT.pattern}\n\s*"),
+}
 
 
 def newdoc_in(comments: Iterable[str]) -> re.Match[str] | None:
@@ -97,6 +102,16 @@ def _usual_order(sentence: Sentence) -> str:
 
 def _needs_newpar(sentence: Sentence) -> bool:
     return sentence.tokens[0].starts_paragraph and not has_break(sentence)
+
+
+def settle_comments(sentences: list[Sentence]) -> None:
+    """Before writing: start a paragraph where a comment says so, and forget damaged hints."""
+    for sentence in sentences:
+        if has_break(sentence):
+            sentences[0].tokens[0].starts_paragraph = sentence.tokens[0].starts_paragraph = True
+        for hint in sentence.features.keys() & _SOUND.keys():
+            if not _SOUND[hint].fullmatch(sentence.features[hint]):
+                del sentence.features[hint]
 
 
 def has_bare_newpar(sentence: Sentence) -> bool:

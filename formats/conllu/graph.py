@@ -47,8 +47,12 @@ def restore_heads(view: WordView) -> None:
             continue
         if head.sentence == word.sentence and word not in done:
             done.add(word)
-            first = (int(head.id), link.get("rfunc"))
-            word.other_heads = tuple(edge for edge in word.other_heads if edge != first)
+            first = (int(head.id), link.get("rfunc") or "_")
+            edges = [(word.head, word.deprel)] if word.head else []
+            edges = [(number, label or "_") for number, label in (*edges, *word.other_heads)]
+            if first in edges:
+                edges.remove(first)
+            word.other_heads = tuple(edges)
             word.head, word.deprel = first[0], "" if first[1] == "_" else first[1]
 
 
@@ -65,7 +69,10 @@ def add_other_heads(sentences: list[Sentence], copy_tree: bool, report: Report) 
                     report.add(GRAPH_COMPLETED, "enhanced_dependency")
     for word in crowded:
         others = [(str(head), _label(label)) for head, label in word.other_heads]
-        word.deps = spell_edges(edges_of(word) + others)
+        own = edges_of(word)
+        word.deps = spell_edges(own + others)
+        if repeats := len(own) - len(set(own)):
+            report.add(HEAD_IN_DEPS, "enhanced_dependency", count=repeats)
         for _, label in others:
             id = word.term.id if word.term else None
             report.add(HEAD_IN_DEPS, "dependency", id, detail=label)

@@ -115,13 +115,8 @@ class Parser:
             cells = line.split("\t")
             if len(cells) == 10 and cells[0] == expected:
                 _, form, lemma, upos, xpos, feats, head, deprel, deps, misc = cells
-                if (
-                    head in _HEADS
-                    and form != "_"
-                    and all(cells)
-                    and (misc == "_" or (misc[-1] != " " and "Exact" not in misc))
-                    and "  " not in line
-                ):
+                is_plain = misc == "_" or not ("Exact" in misc or misc.endswith(" "))
+                if is_plain and head in _HEADS and form != "_" and all(cells) and "  " not in line:
                     form = values[form]
                     word = Word(
                         expected,

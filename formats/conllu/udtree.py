@@ -28,6 +28,12 @@ LABEL_SUPPLIED = Code(
     "a word had no label, or none with a counterpart in UD, and got `dep`, `punct` or `root`",
     "Parse the sentence if you need real labels. MISC has any original as `OrigDeprel`.",
 )
+EDGE_LEFT_OUT = Code(
+    "ud-edge-left-out",
+    "derived",
+    "an edge in DEPS is a loop, a repeat or has no head, which UD does not allow",
+    "Nothing is needed. MISC has the original as `OrigDeps`.",
+)
 
 
 def make_tree(sentence: Sentence, changes: Changes) -> None:
@@ -73,6 +79,8 @@ def make_graph(sentence: Sentence, changes: Changes, report: Report) -> None:
     for id, node in nodes.items():
         if set(edges[id]) != set(edges_of(node)):
             changes.note(node, "Deps", node.deps)
+        if gone := len(edges_of(node)) - len(set(edges[id])):
+            report.add(EDGE_LEFT_OUT, "enhanced_dependency", detail=node.deps, count=gone)
     root = next(word.id for word in sentence.words if word.head == 0)
     reached = _reached(edges)
     for id, node in nodes.items():

@@ -10,7 +10,7 @@ from nafconv.words import Sentence, Token, WordView
 
 from . import columns, udcells, udtree
 from .columns import STANDARD, Row
-from .comments import comment_lines, has_break
+from .comments import comment_lines, settle_comments
 from .escapes import LOOSE, escape
 from .graph import add_other_heads, restore_heads
 from .identifiers import Identifiers
@@ -70,9 +70,7 @@ class Output:
         """The text of a document, a sentence at a time."""
         view = WordView(document, self._report)
         sentences = view.sentences
-        for sentence in sentences:  # A comment that starts a paragraph is read as doing so.
-            if has_break(sentence):
-                sentences[0].tokens[0].starts_paragraph = sentence.tokens[0].starts_paragraph = True
+        settle_comments(sentences)
         present = count_losses(view, self._report)
         if not self._is_trial and has_leftovers(document, sentences, present):
             written = Report()

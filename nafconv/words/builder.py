@@ -1,7 +1,6 @@
 """A document from sentences of words."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from operator import attrgetter
 
 from ..model import Annotation, Document, Features, Link, Span
@@ -147,7 +146,8 @@ class _Builder:
             if not word.deps or word.term is None:
                 continue
             count, target = len(links), word.term.id or ""
-            for head, label in _edges(word.deps):
+            for edge in word.deps.split("|"):
+                head, _, label = edge.partition(":")
                 if head not in ids or not label:
                     del links[count:]
                     word.term[RAW_DEPS] = word.deps
@@ -156,12 +156,6 @@ class _Builder:
                 links.append(
                     Link(kind, None, features, [], [], None, None, None, ids[head], target)
                 )
-
-
-@lru_cache(maxsize=4096)
-def _edges(deps: str) -> tuple[tuple[str, str], ...]:
-    """The heads and labels in DEPS. A few values make up most of a treebank."""
-    return tuple(edge.partition(":")[::2] for edge in deps.split("|"))
 
 
 def _features(word: Word) -> Features:

@@ -90,28 +90,33 @@ def _place_odd_links(
     # A whitespace token can be a head. Its dependents go to its own head.
     above = {link.target: link.source for link in reversed(links)}
     for link in links:
-        word = next(iter(view.words_of(link.target)), None)
+        word = _first_word(view, link.target)
         if word is not None and marks_root(link):
             roots.add(word)
             report.add(ROOT_LINK, "dependency", link.target, link.line)
             continue
-        heads = view.words_of(link.source) or view.words_of(above.get(link.source, ""))
+        head = _first_word(view, link.source) or _first_word(view, above.get(link.source, ""))
         detail = f"{link.get('rfunc')} from {link.source}"
         if (
             word is None
-            or not heads
-            or heads[0] is word
-            or heads[0].sentence != word.sentence
-            or "." in heads[0].id + word.id
+            or head is None
+            or head is word
+            or head.sentence != word.sentence
+            or "." in head.id + word.id
         ):
             report.add(LINK_WITHOUT_WORDS, "dependency", link.target, link.line, detail)
             continue
         report.add(LINK_MOVED, "dependency", link.target, link.line, detail)
         if word.head is None:
-            word.head, word.deprel = int(heads[0].id), link.get("rfunc")
+            word.head, word.deprel = int(head.id), link.get("rfunc")
         else:
-            others[word].append((int(heads[0].id), link.get("rfunc")))
+            others[word].append((int(head.id), link.get("rfunc")))
     return roots
+
+
+def _first_word(view: "WordView", id: str) -> Word | None:
+    """The later words of a term take no part in the tree: its first stands for them."""
+    return next((word.part_of or word for word in view.words_of(id)), None)
 
 
 def _free_roots(sentence: Sentence, roots: set[Word]) -> None:

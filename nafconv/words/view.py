@@ -111,7 +111,7 @@ class WordView:
             if end > reached:
                 reached = end
             previous = by_id[id] = Token(form, [], start, end, "", annotation)
-            if features.get("para", paragraph) != paragraph:
+            if "para" in features and features["para"] != paragraph:
                 previous.starts_paragraph, paragraph = True, features["para"]
             run.append(previous)
         previous.space_after = text[reached:]

@@ -153,6 +153,33 @@ def test_the_first_mention_gives_a_chain_its_type():
     assert subjects(document, "chain-type-lost") == {"coreference"}
 
 
+def test_ud_counts_each_edge_that_it_leaves_out():
+    document = load(conllu("1 a _ X _ _ 0 root 0:root|1:x|1:y"), "conllu")
+    assert written(document, ud=True)[1].count("ud-edge-left-out") == 2
+
+
+@pytest.mark.parametrize("hint", ["~conllu.order", "~conllu.id", "~conllu.text"])
+@pytest.mark.parametrize("value", ["titi", "# x"])
+def test_a_damaged_hint_is_only_a_lost_spelling(hint, value):
+    document = load(HARBOUR)
+    document["s2"][hint] = value
+    assert written(document)[0] == HARBOUR
+
+
+def test_a_link_on_a_later_token_leaves_its_term_whole():
+    document = document_of("a b c")
+    del document.terms[2]
+    document["t2"].spans[0].targets.append("w3")
+    document.link("dependency", "w3", "t1", rfunc="x")
+    assert load(written(document)[0])["t2"].targets == ["w2", "w3"]
+
+
+def test_a_second_head_in_a_cycle_goes_to_deps():
+    document = load(conllu("1 a _ _ _ _ 1 x"), "conllu")
+    document.link("dependency", "t1", "t1", rfunc="x")
+    assert subjects(document, "head-in-deps") == {"dependency", "enhanced_dependency"}
+
+
 def test_declared_fields_without_brackets():
     document = document_of("a")
     document.features["conllu:entity_fields"] = "eid-etype"
