@@ -50,7 +50,8 @@ def command(
     if is_standard_output(options["output"]):
         options["to_format"] = options["to_format"] or documents[0].format
     inputs = [path for each in zip(names, documents, strict=True) for path in _files(*each)]
-    deliver([merge(*documents, layers=layers or None, prune=prune)], inputs, **options)
+    merged = merge(*documents, layers=layers or None, prune=prune)
+    deliver([merged], inputs, in_full=merged.report, **options)
 
 
 def _files(name: str, document: Document) -> list[str]:
