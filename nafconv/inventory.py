@@ -84,7 +84,8 @@ _ROWS = (
     _kind("metadata", "metadata", None, "feature! value! confidence source"),
     _kind("topic", "topics", None, "label source method confidence uri"),
 
-    _kind("text_unit", "text_units", "tu", "type xpath", region=True),
+    _kind("text_unit", "text_units", "tu", "type xpath",
+          region=True, spans="token term", span_optional=True),
     _kind("token", "tokens", "w", "form! sent para page xpath", children="subtoken", region=True),
     _kind("subtoken", None, "sub", "form!", region=True),
     # The tokens' `sent` draws the boundaries. This holds what else is known of a sentence.

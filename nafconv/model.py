@@ -335,6 +335,20 @@ class Document:
         return self._index
 
 
+def referents(document: Document) -> set[str]:
+    """The ids that anything in a document points at."""
+    found: set[str] = set()
+    for annotation in flatten(document.layers.values()):
+        for span in annotation.spans:
+            found.update(span.targets)
+        if isinstance(annotation, Link):
+            found.update((annotation.source, annotation.target))
+        for name in KINDS[annotation.kind].references:
+            if name in annotation.features:
+                found.add(annotation.features[name])
+    return found
+
+
 def _id(target: Annotation | str) -> str:
     if isinstance(target, str):
         return target

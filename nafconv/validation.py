@@ -94,7 +94,7 @@ _FAULTS = {
     "unusable-offset": "offset or length that is no usable number",
 }
 _IDS_OPTIONAL = frozenset({"tree_edge", "predicate_anchor"})
-_IDS_OPTIONAL_IN_KAF = frozenset({"role", "temporal_link"})
+_IDS_OPTIONAL_IN_KAF = frozenset({"role", "temporal_link", "text_unit"})
 
 
 @dataclass(frozen=True, slots=True)

@@ -73,7 +73,7 @@ class _Generator:
             annotation.start, annotation.end = region or (0, len(self.document.text))
         if kind.name == "subtoken":
             annotation["form"] = self.document.text[annotation.start : annotation.end]
-        if kind.spans:
+        if kind.spans and (not kind.region or draw(rarely)):
             annotation.spans = [self.span(kind) for _ in range(draw(st.sampled_from([1, 1, 2, 0])))]
         for name in (*kind.children, "extension") if depth < 2 else ():
             is_common = name != "extension" and kind.name not in ("token", "term")

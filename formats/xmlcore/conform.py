@@ -159,7 +159,12 @@ class _Attempt:
                 counts[annotation.kind] += 1
         keys = keys_of(shown) if changes else []
         changed = {keys[position]: change for position, change in changes.items() if change}
-        return shown, _filled(changed=changed, hidden=self._hide(annotations, hidden, owner))
+        records = self._hide(annotations, hidden, owner)
+        kinds = {annotation.kind for annotation in shown} if hidden else set()
+        if all(_is_blank(each) and each.kind not in kinds for each in hidden.values()):
+            # Such as OpeNER's empty opinion holders, which give way to one that is added later.
+            return shown, _filled(changed=changed, blank=[record for _, record in records])
+        return shown, _filled(changed=changed, hidden=records)
 
     def _hide(
         self, siblings: list[Annotation], hidden: dict[int, Annotation], owner: Annotation | None
@@ -326,6 +331,11 @@ class _Attempt:
 
 def _most(rule: dtd.Rule, kind: str) -> int:
     return rule.children.get(kind, (0, 0))[1]
+
+
+def _is_blank(annotation: Annotation) -> bool:
+    says_something = annotation.id or annotation.features or annotation.children
+    return bool(KINDS[annotation.kind].spans) and not says_something and not annotation.targets
 
 
 def _label(annotation: Annotation) -> str:

@@ -191,7 +191,8 @@ def _upgrade_factualities(document: Document, report: Report) -> None:
     upgraded, rest = [], []
     for old in document.layers.get("token_factualities", ()):
         term = term_of.get(old.get("token"))
-        if term is None or "prediction" not in old or not old.features.keys() <= _FACTVALUE:
+        is_plain = "prediction" in old and old.features.keys() <= _FACTVALUE and not old.children
+        if term is None or not is_plain:
             rest.append(old)
             continue
         features = {"value": old["prediction"], "resource": "FactBank"}

@@ -12,7 +12,7 @@ from lxml.etree import _Element as Node
 from nafconv.errors import NafconvError
 from nafconv.inventory import KINDS, LAYERS
 from nafconv.limits import MAX_XML_DEPTH
-from nafconv.model import Document
+from nafconv.model import Document, referents
 from nafconv.parking import patches
 from nafconv.parking.characters import FORBIDDEN, unmask
 from nafconv.parking.codec import PARKING_VERSION, Json, check_version, damaged, expect
@@ -66,8 +66,9 @@ def restore(document: Document, parked: Json, report: Report) -> None:
     """Put parked data back into the visible document."""
     try:
         _restore_document(document, expect(parked.get("document", {}), dict), report)
+        in_use = referents(document)
         for layer, patch in expect(parked.get("layers", {}), dict).items():
-            _restore_layer(document, layer, patch, report)
+            _restore_layer(document, layer, patch, in_use, report)
     except NafconvError as error:
         raise _at(parked["line"], error) from None
     except RecursionError:
@@ -87,12 +88,15 @@ def _restore_document(document: Document, change: Json, report: Report) -> None:
             document.text = original
 
 
-def _restore_layer(document: Document, layer: str, patch: object, report: Report) -> None:
+def _restore_layer(
+    document: Document, layer: str, patch: object, in_use: set[str], report: Report
+) -> None:
     kinds = {kind.name for kind in KINDS.values() if kind.layer == layer}
     if layer not in LAYERS:
         kaf_layers = {each.layer: set(each.by_kind) for each in containers("kaf").values()}
         kinds = kaf_layers.get(layer, set())
-    level = document.layers[layer] = patches.apply(document.layers.get(layer, []), patch, report)
+    level = patches.apply(document.layers.get(layer, []), patch, in_use, report)
+    document.layers[layer] = level
     if not kinds or any(annotation.kind not in kinds for annotation in level):
         raise damaged(f"it puts annotations in {layer!r}, where they do not belong")
     for _ in range(MAX_XML_DEPTH + 1):

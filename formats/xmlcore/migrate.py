@@ -71,6 +71,7 @@ class Migration:
     def netypes(self) -> bool:
         """Make an entity of each term with a `netype`, and say whether there were any."""
         named = [term for term in self.document.terms if "netype" in term.features and term.id]
+        named = [term for term in named if names_a_type(term["netype"])]
         named = [term for term in named if term.features.pop(OWN_NETYPE, None) is None]
         entities = []
         for term in named:
@@ -111,6 +112,7 @@ class Migration:
 
     def _events(self, events: list[Annotation]) -> None:
         levels = self._levels("chunks", "terms")
+        made: dict[str, Annotation] = {}
         for event in events:
             _attribute_to_span(event, "span")
             event.spans = [levels.lower(span) for span in event.spans]
@@ -123,12 +125,16 @@ class Migration:
             event[CONSTRUCT] = "event" if instance else "event without eiid"
             event[EVENT] = instance = instance or self.index.new_id("coevent")
             self._add(event, "predicates", "event")
-            if instance not in self.index or self.index[instance].kind != "coreference":
-                spans = [Span(list(span.targets)) for span in event.spans]
-                chain = Annotation(
-                    "coreference", instance, {"type": "event"}, spans, [], event.line
-                )
-                self._add(chain, "coreferences", "event")
+            self._add_mention(event, instance, made)
+
+    def _add_mention(self, event: Annotation, instance: str, made: dict[str, Annotation]) -> None:
+        """Put an event in the chain of its instance, unless the file has that chain itself."""
+        if instance in self.index and self.index[instance].kind == "coreference":
+            return
+        if instance not in made:
+            made[instance] = Annotation("coreference", instance, {"type": "event"}, line=event.line)
+            self._add(made[instance], "coreferences", "event")
+        made[instance].spans += [Span(list(span.targets)) for span in event.spans]
 
     def _timexs(self, members: list[Annotation]) -> None:
         levels = self._levels("chunks", "tokens")
@@ -159,6 +165,11 @@ class Migration:
         self.report.add(MIGRATED, annotation.kind, annotation.id, annotation.line, f"from {origin}")
 
 
+def names_a_type(netype: str) -> bool:
+    """Some taggers give every term a `netype`."""
+    return netype.strip().lower() not in ("", "none", "null", "o", "_", "-")
+
+
 def _attribute_to_span(annotation: Annotation, attribute: str) -> bool:
     if annotation.spans or attribute not in annotation:
         return False
@@ -170,7 +181,7 @@ def _temporal_link(tlink: Annotation) -> Link:
     features, ends, spelt = tlink.features, [], []
     for end_type, attributes in TLINK_ENDS.items():
         name = next((name for name in attributes if name in features), None)
-        ends.append(features.pop(name) if name else "")
+        ends.append(features.pop(name or end_type.removesuffix("Type"), ""))
         if name:
             features.setdefault(end_type, attributes[name])
             spelt.append(name)

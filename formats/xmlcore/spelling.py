@@ -119,6 +119,8 @@ _MISSPELT = {
     "predicate_anchor": {"is": "id"},
     "processor": {"endTimeStamp": "endTimestamp", "beginTimeStamp": "beginTimestamp"},
     "role": {"rid": "id"},
+    "time_expression": {"anchorTimeId": "anchorTimeID"},
+    "token": {"charOffset": "offset", "charLength": "length"},
     "topic": {"URI": "uri"},
 }
 _SPAN_WRAPPERS = {

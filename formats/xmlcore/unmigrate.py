@@ -7,10 +7,10 @@ other stays in its NAF layer, which KAF is open to.
 from collections.abc import Callable, Collection
 from functools import cache, cached_property, partial
 
-from nafconv.model import Annotation, Document, Link, Span, flatten
+from nafconv.model import Annotation, Document, Link, Span, referents
 
 from .levels import Levels
-from .migrate import CONSTRUCT, EVENT, MARKABLE_SOURCES, OWN_NETYPE, TLINK_ENDS
+from .migrate import CONSTRUCT, EVENT, MARKABLE_SOURCES, OWN_NETYPE, TLINK_ENDS, names_a_type
 from .spelling import TAG
 
 Respell = Callable[[Annotation], Annotation | None]
@@ -42,7 +42,7 @@ class Unmigration:
 
     def netypes(self, *, from_entities: bool) -> None:
         """Write the plain entities of one term as its `netype`, and protect a term's own."""
-        terms = [_protected(term) if "netype" in term else term for term in self.document.terms]
+        terms = [_protected(t) if names_a_type(t.get("netype")) else t for t in self.document.terms]
         self.document.layers["terms"] = terms
         if not from_entities:
             return
@@ -97,11 +97,16 @@ class Unmigration:
         return self._lifted(timex, "chunks", "tokens") if timex.get(CONSTRUCT) == "timex3" else None
 
     @cached_property
-    def _chains(self) -> dict[str | None, Annotation]:
-        return {chain.id: chain for chain in self.document.layer("coreferences")}
+    def _chains(self) -> dict[object, Annotation]:
+        """By id, and by their targets, since repair may have renamed them."""
+        chains = self.document.layer("coreferences")
+        events = {tuple(chain.targets): chain for chain in chains if chain.get("type") == "event"}
+        return dict([*events.items(), *((chain.id, chain) for chain in chains)])
 
     def _event(self, predicate: Annotation) -> Annotation | None:
-        chain = self._chains.get(predicate.get(EVENT))
+        if EVENT not in predicate:
+            return None
+        chain = self._chains.get(predicate[EVENT]) or self._chains.get(tuple(predicate.targets))
         event = self._lifted(predicate, "chunks", "terms") if chain else None
         if chain is None or event is None or "eiid" in event:
             return None
@@ -115,7 +120,8 @@ class Unmigration:
                     role["role"] = role.features.pop("semRole")
                 event.children[position] = role
         _span_to_attribute(event, "span")
-        instance = event.features.pop(EVENT)
+        del event.features[EVENT]
+        instance = chain.id or ""
         is_implied = (
             chain.features == {"type": "event"}
             and chain.spans == [Span(span.targets) for span in predicate.spans]
@@ -130,7 +136,7 @@ class Unmigration:
     @cached_property
     def _linked(self) -> set[str]:
         """The ids that something points at, which therefore have to be written."""
-        return {id for each in flatten(self.document.layers.values()) for id in _ends(each)}
+        return referents(self.document)
 
     def _markable(self, source: str) -> Respell:
         def respell(markable: Annotation) -> Annotation | None:
@@ -187,19 +193,13 @@ def _pair(chain: Annotation) -> Annotation | None:
 def _is_plain(entity: Annotation) -> bool:
     has_one_term = len(entity.spans) == 1 and entity.spans == [Span(entity.targets[:1])]
     is_bare = entity.features.keys() == {"type"} and not entity.children
-    return has_one_term and bool(entity.targets) and is_bare
+    return has_one_term and bool(entity.targets) and is_bare and names_a_type(entity["type"])
 
 
 def _protected(term: Annotation) -> Annotation:
     protected = term.copy()
     protected[OWN_NETYPE] = "own"
     return protected
-
-
-def _ends(annotation: Annotation) -> list[str]:
-    if isinstance(annotation, Link):
-        return [annotation.source, annotation.target]
-    return annotation.targets
 
 
 def _without(annotation: Annotation, feature: str, value: str) -> Annotation:

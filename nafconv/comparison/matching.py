@@ -35,7 +35,8 @@ class _Side:
         if isinstance(annotation, Link):
             return self.places.of_id(annotation.source), self.places.of_id(annotation.target)
         if annotation.spans:
-            return tuple(sorted(map(self._span, annotation.spans)))
+            region = (annotation.start, annotation.end) if self.compare_offsets else None
+            return tuple(sorted(map(self._span, annotation.spans))), region
         is_token = annotation.kind in ("token", "subtoken")
         return None if is_token and not self.compare_offsets else (annotation.start, annotation.end)
 

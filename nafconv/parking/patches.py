@@ -4,7 +4,7 @@ docs/parked-data.md describes the layout. A writer makes patches; `apply` takes 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import TypeVar
 
 from ..inventory import is_hint
@@ -58,18 +58,26 @@ def _numbered(names: Iterable[str]) -> list[str]:
     return keys
 
 
-def apply(visible: list[Annotation], patch: object, report: Report) -> list[Annotation]:
-    """The whole annotations of one layer or parent. The visible ones are changed in place."""
+def apply(
+    visible: list[Annotation], patch: object, in_use: Container[str], report: Report
+) -> list[Annotation]:
+    """The whole annotations of one layer or parent. The visible ones are changed in place.
+
+    `in_use` holds the ids that something points at. Those stay, even if they were supplied.
+    """
     stored = expect(patch, dict)
     by_key = dict(zip(keys_of(visible), visible, strict=True))
     changes = {key: expect(change, dict) for key, change in _section(stored, "changed").items()}
-    joined = _join_continuations(by_key, changes)
+    joined = _join_continuations(by_key, {k: v for k, v in changes.items() if k not in in_use})
     for key, change in changes.items():
         if key in by_key:
-            _restore(by_key[key], change, report)
+            _restore(by_key[key], change, in_use, report)
         elif _holds_content(change):
             report.add(STALE_PARKED_DATA, id=key)
     remaining = [annotation for annotation in visible if annotation not in joined]
+    kinds = {annotation.kind for annotation in remaining}
+    blanks = map(decode_annotation, expect_list(stored.get("blank", [])))
+    remaining += [blank for blank in blanks if blank.kind not in kinds]
     if "hidden" not in stored:
         return remaining
 
@@ -100,9 +108,9 @@ def restore_features(features: Features, change: Json, owner: str | None, report
         features.setdefault(name, value)
 
 
-def _restore(annotation: Annotation, change: Json, report: Report) -> None:
+def _restore(annotation: Annotation, change: Json, in_use: Container[str], report: Report) -> None:
     restore_features(annotation.features, change, annotation.id, report)
-    if "id" in change:
+    if "id" in change and (annotation.id is None or annotation.id not in in_use):
         annotation.id = None if change["id"] is None else expect(change["id"], str)
     if [span.targets for span in annotation.spans] == [change.get("supplied_span")]:
         annotation.spans = []
@@ -115,7 +123,7 @@ def _restore(annotation: Annotation, change: Json, report: Report) -> None:
     hidden = [(at, decode_span(data)) for at, data in _positioned(change.get("hidden_spans", []))]
     annotation.spans = _inserted(annotation.spans, hidden)
     if "children" in change:
-        annotation.children = apply(annotation.children, change["children"], report)
+        annotation.children = apply(annotation.children, change["children"], in_use, report)
 
 
 def _restore_span(span: Span, change: Json) -> None:

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from itertools import product
+from itertools import accumulate, pairwise, product
 
 from ..model import Annotation, Document, walk
 from ..report import Code, Report
@@ -26,20 +26,47 @@ _UNITS = {
 
 
 def recount_offsets(document: Document, report: Report) -> None:
-    """Convert all offsets, if another way of counting explains most of the misplaced tokens."""
+    """Convert all offsets, if another way of counting mends most misses, or some and adds none."""
     text = document.text
     placed = [(t.start, t.get("form")) for t in document.tokens if t.start is not None]
 
-    def misses(recount: Recount) -> int:
-        return sum(not text.startswith(form, recount(start)) for start, form in placed)
+    def misses(recount: Recount) -> set[tuple[int, str]]:
+        return {
+            (start, form) for start, form in placed if not text.startswith(form, recount(start))
+        }
 
-    as_given = misses(lambda offset: offset)
-    if as_given:
+    if as_given := misses(lambda offset: offset):
         scored = [(misses(recount), name, recount) for name, recount in countings(text)]
-        fewest, name, recount = min(scored, key=lambda candidate: candidate[0])
-        if fewest * 2 < as_given:
-            for annotation in walk([*document.tokens, *document.layers.get("text_units", ())]):
-                _convert(annotation, text, recount, name, report)
+        left, name, recount = min(scored, key=lambda candidate: len(candidate[0]))
+        if left < as_given or len(left) * 2 < len(as_given):
+            _convert_all(document, recount, name, report)
+
+
+def recount_without_text(document: Document, report: Report) -> None:
+    """Convert all offsets, if the lengths of the tokens show what was counted."""
+    sized = [
+        (token.start, token.end, form)
+        for token in document.tokens
+        if not (form := token.features.get("form", "")).isascii()
+        and token.start is not None
+        and token.end is not None
+    ]
+    for name, (_, encoding, size) in _UNITS.items():
+        widths = (len(form.encode(encoding, "surrogatepass")) // size for _, _, form in sized)
+        if all(end - start == width for (start, end, _), width in zip(sized, widths, strict=True)):
+            if name and _rise(document.tokens):
+                surplus = [(end, end - start - len(form)) for start, end, form in sized]
+                _convert_all(document, _less(surplus, 0), name, report)
+            return
+
+
+def _rise(tokens: list[Annotation]) -> bool:
+    return all((a.end or 0) <= (b.start or 0) for a, b in pairwise(tokens))
+
+
+def _convert_all(document: Document, recount: Recount, name: str, report: Report) -> None:
+    for annotation in walk([*document.tokens, *document.layers.get("text_units", ())]):
+        _convert(annotation, document.text, recount, name, report)
 
 
 def _convert(item: Annotation, text: str, recount: Recount, name: str, report: Report) -> None:
@@ -67,12 +94,18 @@ def countings(text: str) -> Iterator[tuple[str, Recount]]:
 def _recounter(text: str, unit: str, *, crlf: bool, first: int) -> Recount:
     wide, encoding, size = _UNITS[unit]
     wide += "\n" if crlf else ""
-    # After each wide character: the producer's offset, and how far ahead of ours it then is.
-    offsets, leads = [-1], [0]
+    surplus, lead = [], 0
     for match in re.finditer(f"[{wide}]", text) if wide else ():
         width = 2 if match[0] == "\n" else len(match[0].encode(encoding, "surrogatepass")) // size
-        leads.append(leads[-1] + width - 1)
-        offsets.append(match.end() + leads[-1])
+        lead += width - 1
+        surplus.append((match.end() + lead, width - 1))
+    return _less(surplus, first)
+
+
+def _less(surplus: list[tuple[int, int]], first: int) -> Recount:
+    """`surplus` says at which of the producer's offsets it got further ahead, and by how much."""
+    offsets = [-1, *(offset for offset, _ in surplus)]
+    leads = [0, *accumulate(gain for _, gain in surplus)]
 
     def recount(offset: int) -> int:
         offset -= first

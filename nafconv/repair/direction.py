@@ -13,10 +13,8 @@ DEPENDENCY_REVERSED = Code(
     "If the file had it right, pass --dep-direction head-first.",
 )
 
-# KYOTO's parsers chose a direction for each of these relations separately.
-_KYOTO_RELATIONS = frozenset(
-    ["subj", "csubj", "xsubj", "ncsubj", "dobj", "iobj", "obj2", "mod", "how", "when", "where"]
-)
+# KYOTO's parsers, known by these labels, chose a direction for each relation separately.
+_KYOTO_RELATIONS = frozenset(["subj", "ncsubj", "mod", "how", "when", "where"])
 _MODIFIER = re.compile(r"(?i)(?:.*/)?(?:a?mod|det|nmod)")
 _ARGUMENT = re.compile(r"(?i).*(?:subj|obj|sbj|/su).*|how|when|where")
 _VERB = re.compile(r"(?i)V|AUX|MD|WW")
@@ -42,8 +40,7 @@ def backward_dependencies(document: Document) -> list[Link]:
     by_relation: dict[str, list[Link]] = defaultdict(list)
     for link in links:
         by_relation[link.get("rfunc").lower()].append(link)
-    kyoto_links = sum(len(by_relation.get(relation, ())) for relation in _KYOTO_RELATIONS)
-    is_kyoto = kyoto_links * 10 > len(links) * 9
+    is_kyoto = not _KYOTO_RELATIONS.isdisjoint(by_relation)
 
     # A word has one head and many dependents, so dependents are the more varied end.
     shape = len({link.target for link in links}) - len({link.source for link in links})
@@ -53,11 +50,14 @@ def backward_dependencies(document: Document) -> list[Link]:
     votes = {name: _votes(name, group, tags) for name, group in by_relation.items()}
     total = sum(votes.values())
     if not is_kyoto:
-        return every if total < 0 or (total == 0 and shape < -1) else []
+        # One link can mislead, so it takes two signs.
+        return every if total <= 0 and total + shape < -1 else []
 
     # A relation without evidence of its own is turned only if all the evidence points that way.
     unanimous = all(vote <= 0 for vote in votes.values()) and (total < 0 or shape < -1)
     unanimous &= shape < 0 or sum(vote < 0 for vote in votes.values()) > 1
+    if votes.get("mod") == -1 and not any(votes[name] < 0 for name in votes.keys() - {"mod"}):
+        return []  # As in "years old", an adjective can head a noun.
     turned = {name for name, vote in votes.items() if vote < 0 or (vote == 0 and unanimous)}
     return [link for link in links if link.get("rfunc").lower() in turned]
 

@@ -14,12 +14,6 @@ OFFSET_MISMATCH = Code(
     "token that is not the text at its offset",
     "None if the tokenizer normalised it, as with quotes; otherwise correct the offset.",
 )
-REGION_OUTSIDE_TEXT = Code(
-    "region-outside-text",
-    "suspect",
-    "region that is missing or ends past the text",
-    "Correct the offset and length.",
-)
 
 _SPACE = re.compile(r"\s*")
 _SEARCH_AHEAD = 2000
@@ -39,15 +33,6 @@ def repair_offsets(document: Document, report: Report) -> None:
             place_subtokens(token, report)
             for part in token.children_of("subtoken"):
                 _flag_mismatch(part, text, report)
-
-
-def check_text_units(document: Document, report: Report) -> None:
-    for unit in document.layers.get("text_units", ()):
-        if unit.start is not None and unit.end is None:
-            unit.end = unit.start
-            report.add(OFFSET_SUPPLIED, "text_unit.span", unit.id, unit.line)
-        if unit.end is None or unit.end > len(document.text):
-            report.add(REGION_OUTSIDE_TEXT, "text_unit.span", unit.id, unit.line)
 
 
 def _sits_on(token: Annotation, text: str) -> bool:

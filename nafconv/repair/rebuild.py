@@ -44,7 +44,7 @@ def rebuild_text(tokens: list[Annotation], report: Report) -> str:
 
 def move(token: Annotation, start: int, end: int, report: Report) -> None:
     """Give a token another region, and take its subtokens along."""
-    old = f"{token.start}+{token.end - token.start}" if token.end and token.start else token.start
+    old = token.start if token.end is None else f"{token.start}+{token.end - (token.start or 0)}"
     detail = f"{token.get('form')!r} from {old} to {start}+{end - start}"
     report.add(OFFSET_MOVED, f"{token.kind}.span", token.id, token.line, detail)
     shift = start - (start if token.start is None else token.start)

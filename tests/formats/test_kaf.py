@@ -174,3 +174,39 @@ def test_kaf_layers_in_a_naf_file_are_understood_and_stay():
     assert document.text_of(document["p1"]) == "beds"
     assert etree.fromstring(dump(document, "naf")[0]).xpath("features/*/property/@id") == ["p1"]
     assert etree.fromstring(dump(document, "naf", naf_version="3")[0]).xpath("//mark/@id") == ["p1"]
+
+
+@pytest.mark.parametrize("instances", [("ei", "ei"), ("1", "2"), ("e1", "e2")])
+def test_events_with_shared_or_unusable_instance_ids_stay_events(instances):
+    chunks = "".join(f'<chunk cid="c{n}" head="t{n}">{span(f"t{n}")}</chunk>' for n in (1, 2))
+    events = "".join(
+        f'<event eid="e{n}" span="c{n}" eiid="{id}"/>' for n, id in enumerate(instances, 1)
+    )
+    layers = f"<chunks>{chunks}</chunks><events>{events}</events>"
+    data = dump(load(f"<KAF>{tokens_and_terms('Go/V run/V')}{layers}</KAF>"), "naf")[0]
+    assert back(data).xpath("events/event/@span") == ["c1", "c2"]
+
+
+@pytest.mark.parametrize("netype", ["", "none"])
+def test_a_netype_that_names_no_type_makes_no_entity(netype):
+    document = load(
+        f"<KAF>{tokens_and_terms('a/D')}</KAF>".replace("pos=", f'netype="{netype}" pos=')
+    )
+    assert document.entities == []
+    assert back(dump(document, "naf")[0]).xpath("//@netype") == [netype]
+
+
+def test_a_holder_added_to_the_naf_replaces_the_empty_one():
+    holder = f"<opinion_holder>{span('t1')}</opinion_holder>"
+    root = back(edited(migrate("review.kaf"), '<opinion id="o1">', f'<opinion id="o1">{holder}'))
+    assert [targets(each) for each in root.iter("opinion_holder")] == [["t1"]]
+
+
+def test_a_kyoto_text_unit_gets_its_region_from_its_tokens():
+    unit = f'<tunits><tunit type="page" unitId="2">{span("w2", "w3")}</tunit></tunits>'
+    data = dump(
+        load(f"<KAF>{tokens_and_terms('a/D bb/N c/V')}{unit}</KAF>"), "naf", naf_version="3.2"
+    )[0]
+    assert etree.fromstring(data).xpath("//tunit/@offset | //tunit/@length") == ["2", "4"]
+    assert targets(back(data).find("tunits/tunit[@unitId='2']")) == ["w2", "w3"]
+    assert_valid_naf(data, "3.2")

@@ -270,3 +270,21 @@ def test_attributes_that_clash_with_the_models_names_survive():
 def test_other_xml_is_refused():
     with pytest.raises(nafconv.NafconvError, match="the root element is <html>"):
         load("<html/>", "naf")
+
+
+def test_a_copy_or_a_supplied_id_stays_once_another_tool_points_at_it():
+    time = f'<timex3 id="d" type="DATE">{span("w1")}{span("w3")}</timex3>'
+    data, _ = dump(
+        load(naf(f"{WORDS}<timeExpressions>{time}</timeExpressions>")), "naf", naf_version="3"
+    )
+    link = '<tlink id="l" from="d" to="d.2" fromType="timex" toType="timex" relType="BEFORE"/>'
+    document = load(edited(data, "</NAF>", f"<temporalRelations>{link}</temporalRelations></NAF>"))
+    assert document.text_of(document[document["l"].target]) == "Bob"
+    assert written(document).xpath("//tlink/@to") == ["d.2"]
+
+
+def test_an_older_factuality_with_content_of_its_own_is_parked_whole():
+    layer = (
+        '<factualitylayer><factvalue id="w2" prediction="CT+"><more/></factvalue></factualitylayer>'
+    )
+    assert written(load(naf(WORDS + layer)), naf_version="3.3").find("factualities") is None

@@ -45,3 +45,13 @@ def test_the_option_overrides_the_evidence_and_the_output_is_not_turned_again():
     document = read("2:3:subj", dep_direction="head-first")
     assert ends(document) == ends(load(dump(document, "naf")[0])) == {("t2", "t3")}
     assert ends(read("3:2:subj", dep_direction="dependent-first")) == {("t2", "t3")}
+
+
+def test_an_unfamiliar_label_does_not_stop_the_kyoto_repair():
+    assert ends(read("2:3:subj 3:5:dobj 3:4:tmp")) == {("t3", "t2"), ("t3", "t5"), ("t3", "t4")}
+
+
+@pytest.mark.parametrize("label", ["nmod", "mod"])
+def test_one_adjective_over_a_noun_turns_nothing(label):
+    document = read(f"1:3:{label} 3:2:case", tokens_and_terms("Most/ADJ of/ADP rooms/NOUN"))
+    assert document.report.count("dependency-reversed") == 0

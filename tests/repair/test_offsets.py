@@ -129,3 +129,31 @@ def test_tokens_without_offsets_are_found_in_the_text():
 
 def test_a_pretty_printed_token_loses_its_indentation():
     assert read([("\n   cat\n  ", 0, 3)], "cat").tokens[0]["form"] == "cat"
+
+
+@pytest.mark.parametrize(
+    ("tokens", "text"),
+    [
+        ([("Привет", 0, 12), (",", 12, 1), ("мир", 14, 6), ("!", 20, 1)], "Привет, мир!"),
+        ([("Hi", 0, 2), ("😀", 3, 2), ("!", 5, 1), ("é", 7, 1)], "Hi 😀! é"),
+    ],
+)
+def test_without_a_text_the_lengths_show_what_was_counted(tokens, text):
+    document = read(tokens)
+    assert (document.text, document.report.count("offset-moved")) == (text, 0)
+
+
+def test_one_token_is_enough_to_show_utf_16_among_normalised_quotes():
+    document = read([("😀", 0, 2), ("``", 3, 1), ("ok", 4, 2), ("''", 6, 1)], '😀 "ok"')
+    assert starts(document) == [0, 2, 3, 5]
+
+
+def test_a_text_unit_moves_with_its_tokens():
+    unit = '<tunits><tunit id="u" offset="6" length="2"/></tunits>'
+    document = read([("ab", 0, 2), ("cd", 6, 2), ("ef", 9, 2)], "ab cd ef gh", unit)
+    assert document.text_of(document["u"]) == "cd"
+
+
+def test_offsets_under_other_names_are_used():
+    tokens = '<wf id="a" charOffset="0" charLength="2">Hi</wf><wf id="b" charOffset="2">!</wf>'
+    assert load(naf(f"<text>{tokens}</text>")).text == "Hi!"

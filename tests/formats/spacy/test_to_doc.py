@@ -148,7 +148,7 @@ def test_tokens_and_terms_without_ids():
 
 def test_half_a_character_is_reported():
     document = Document("Gulls \ud83d")
-    with pytest.warns(UserWarning, match="half-pair-in-doc"):
+    with pytest.warns(UserWarning, match="dropped 1 × "):
         assert to_doc(document).text == "Gulls \ufffd"
     report = dump(document, "spacy", verify=True)[1]
     assert entries(report, "dropped") == {("half-pair-in-doc", "document.text")}

@@ -74,7 +74,7 @@ def test_losses_go_to_the_report_or_else_to_a_warning():
         to_document(document, report)
         to_document(from_document(harbour()))
     assert {"predicate", "opinion", "chunk"} <= subjects(report, "dropped")
-    with pytest.warns(UserWarning, match="Stanza cannot hold .* × predicate"):
+    with pytest.warns(UserWarning, match="dropped .* × predicate"):
         to_document(document)
 
 
