@@ -82,6 +82,14 @@ def write(
     draft.write(target, choices, version, strict=strict)
 
 
+def before_merge(document: Document) -> None:
+    """A document that fits its DTD now must still do so with what a merge adds."""
+    draft = steps.Draft(document, "naf", Report())
+    version = _version_of(draft.hints) or "3"
+    if "version" in draft.hints and not draft.split(version, Report(), strict=True)[1]:
+        document.features.setdefault("~naf.valid", version)
+
+
 def _standard_choices(version: str, hints: Features) -> Features:
     choices = {name: v for name, v in hints.items() if name.startswith(("xmlns:", "empty"))}
     choices["version"] = f"v{version}"

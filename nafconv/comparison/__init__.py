@@ -2,7 +2,9 @@
 
 from collections import Counter
 
+from ..api import read
 from ..model import Document
+from ..reading import working_on
 from ..report import Report
 from ..source import Readable
 from .difference import Difference
@@ -13,10 +15,9 @@ __all__ = ["Difference", "diff", "unreported"]
 
 def diff(a: Document | Readable, b: Document | Readable) -> list[Difference]:
     """The differences in meaning from `a` to `b`. Files are read, and so repaired, first."""
-    from ..api import read
-
     first, second = (each if isinstance(each, Document) else read(each) for each in (a, b))
-    return Comparison(first, second).differences()
+    with working_on(None):
+        return Comparison(first, second).differences()
 
 
 def unreported(original: Document, read_back: Document, report: Report) -> list[Difference]:
