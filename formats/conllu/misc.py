@@ -103,6 +103,8 @@ def fill(
         spellings = _decode(holder[_HINT])
         for number, row in enumerate(rows):
             own = [s for s in spellings if s.row == number and (not allows or allows(row, s))]
+            if isinstance(row, Token):  # The hint may date from when the token was one word.
+                own = [spelling for spelling in own if spelling.slot != "entity"]
             if own:
                 respelt[row] = _respell(row, own, made)
     _insert_all(made)

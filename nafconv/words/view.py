@@ -97,10 +97,10 @@ class WordView:
         previous, number, paragraph, reached = Token("", []), None, None, 0
         opening = previous
         for annotation in self.document.layers.get("tokens", ()):
-            features, id = annotation.features, annotation.id or ""
+            features = annotation.features
             form = features.get("form", "")
             if not form or (form.isspace() and KEPT_BLANK not in features):
-                self._report.add(BLANK_TOKEN, "token", id, annotation.line)
+                self._report.add(BLANK_TOKEN, "token", annotation.id, annotation.line)
                 continue
             if features.get("sent") != number or not runs:
                 number, run = features.get("sent"), []
@@ -110,6 +110,7 @@ class WordView:
             previous.space_after = text[reached:start] if start >= reached else " "
             if end > reached:
                 reached = end
+            id = annotation.id or f"#{len(by_id)}"  # One without an id still needs a key.
             previous = by_id[id] = Token(form, [], start, end, "", annotation)
             if "para" in features and features["para"] != paragraph:
                 previous.starts_paragraph, paragraph = True, features["para"]

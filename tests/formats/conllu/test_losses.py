@@ -9,11 +9,12 @@ from tests.formats.conllu.helpers import (
     HARBOUR,
     conllu,
     document_of,
+    rows,
     through_naf,
     ud_errors,
     written,
 )
-from tests.support import load
+from tests.support import dump, load
 
 both_ways = pytest.mark.parametrize("ud", [False, True])
 
@@ -178,6 +179,21 @@ def test_a_second_head_in_a_cycle_goes_to_deps():
     document = load(conllu("1 a _ _ _ _ 1 x"), "conllu")
     document.link("dependency", "t1", "t1", rfunc="x")
     assert subjects(document, "head-in-deps") == {"dependency", "enhanced_dependency"}
+
+
+def test_a_stray_bracket_does_not_move_to_a_new_multiword_token():
+    document = load(conllu("1 a ; Entity=e1)"), "conllu")
+    document.add("term", ["w1"])
+    assert "conllu:misc" not in load(written(document)[0])["w1"]
+
+
+def test_tokens_without_ids_attract_no_dangling_term():
+    document = document_of("a b c")
+    document.tokens[0].id = document.tokens[2].id = None
+    document["t2"].spans[0].targets.append("gone")
+    text, report = dump(document, "conllu")
+    assert rows(text.decode(), 1) == ["a", "b", "c"]
+    assert report.count("term-without-word") == 2
 
 
 def test_declared_fields_without_brackets():
