@@ -44,6 +44,7 @@ def from_doc(doc: "Doc", nlp: "Language | None" = None) -> Document:
 
     Given the pipeline that made the Doc, the header names its model and versions.
     """
+    _require_doc(doc)
     report = Report()
     with working_on(None):
         document = unrepaired(doc, report, nlp)
@@ -51,6 +52,16 @@ def from_doc(doc: "Doc", nlp: "Language | None" = None) -> Document:
             repair(document, report)
     document.report, document.format = report, "spacy"
     return document
+
+
+def _require_doc(doc: object) -> None:
+    """A Span is refused, since making a Doc of it cuts heads and entities without a word."""
+    objects.require_spacy()
+    from spacy.tokens import Doc, Span
+
+    if not isinstance(doc, Doc):
+        advice = ": pass span.doc, or span.as_doc() for its words alone" * isinstance(doc, Span)
+        raise TypeError(f"from_doc takes a spaCy Doc, not {type(doc).__name__}{advice}")
 
 
 def unrepaired(doc: "Doc", report: Report, nlp: "Language | None" = None) -> Document:

@@ -219,3 +219,12 @@ def test_any_doc_comes_back_from_naf(seed):
         back = through_naf(doc)
         assert shown(back) == shown(doc)
         assert not entries(from_doc(back).report, "dropped")
+
+
+def test_only_a_doc_is_taken_and_a_span_is_told_how_to_become_one():
+    doc = spacy.blank("en")("Gulls follow the ferry")
+    with pytest.raises(TypeError, match=r"takes a spaCy Doc, not Span: .*span\.as_doc\(\)"):
+        from_doc(doc[1:3])
+    with pytest.raises(TypeError, match=r"takes a spaCy Doc, not str$"):
+        from_doc(doc.text)
+    assert [token["form"] for token in from_doc(doc[1:3].as_doc()).tokens] == ["follow", "the"]
