@@ -82,9 +82,7 @@ def settle_graph(view: WordView, report: Report) -> dict[Word, tuple[int, int]]:
         own = _number_empty_words(sentence)
         renamed = {word.id: f"{major}.{minor}" for word, (major, minor) in own.items()}
         _add_other_heads(sentence, report)
-        for word in (*sentence.words, *sentence.empty_nodes):
-            if word.deps:
-                word.deps = _loadable_deps(word, renamed, report)
+        _settle_deps(sentence, renamed, report)
         ids |= own
     return ids
 
@@ -160,6 +158,15 @@ def _add_other_heads(sentence: Sentence, report: Report) -> None:
         word.deps = "|".join(dict.fromkeys(edges))
         if word.other_heads:
             report.add(HEAD_IN_DEPS, "dependency", id, count=len(word.other_heads))
+
+
+def _settle_deps(sentence: Sentence, renamed: dict[str, str], report: Report) -> None:
+    words = [word for word in (*sentence.words, *sentence.empty_nodes) if word.deps]
+    for word in words:
+        word.deps = _loadable_deps(word, renamed, report)
+    # The enhanced graph may have been all that gave the sentence an annotation of its own.
+    if words and sentence.annotation and not any(word.deps for word in words):
+        report.add(SPAN_RESPELT, "sentence", sentence.annotation.id, sentence.annotation.line)
 
 
 def _loadable_deps(word: Word, renamed: dict[str, str], report: Report) -> str:

@@ -6,7 +6,7 @@ import stanza
 from nafconv.formats.stanza import to_document
 from nafconv.report import Report
 from tests.formats.stanza.helpers import plain, subjects, through_file
-from tests.support import dump
+from tests.support import dump, load
 
 
 def loaded(document):
@@ -133,3 +133,17 @@ def test_the_sound_part_of_malformed_deps_is_kept():
     doc, report = loaded(document)
     assert doc.get("deps") == ["0:root"]
     assert "term.conllu:deps" in subjects(report, "dropped")
+
+
+@pytest.mark.parametrize("comment", ["", "# sent_id = a\n"])
+@pytest.mark.parametrize("first", ["2", "2:SBJ", "2:SBJ|x", "7:SBJ", "_"])
+@pytest.mark.parametrize("second", ["0", "0:ROOT", "_"])
+def test_the_last_columns_of_conll_x_verify(comment, first, second):
+    rows = [
+        f"1\tGulls\tgull\tN\tNNS\tnum=pl|x\t2\tSBJ\t{first}\tSBJ\n",
+        f"2\tcry\tcry\tV\tVBP\t_\t0\tROOT\t{second}\tROOT\n",
+    ]
+    doc, report = loaded(load("".join([comment, *rows, "\n"])))
+    assert [(word.head, word.deprel) for word in doc.iter_words()] == [(2, "SBJ"), (0, "ROOT")]
+    is_unfit = first in ("2", "2:SBJ|x") or second == "0"
+    assert any(entry.code == "stanza-deps-unfit" for entry in report) == is_unfit
