@@ -14,6 +14,7 @@ from .run import LAYER_ABSENT, merge_into
 __all__ = ["merge"]
 
 
+@working_on(None)
 def merge(
     base: Document | Readable,
     *others: Document | Readable,
@@ -46,8 +47,7 @@ def merge(
 def _working_copy(origin: Document | Readable, report: Report) -> Document:
     from ..api import read
 
-    with working_on(None):
-        document = origin.copy() if isinstance(origin, Document) else read(origin)
+    document = origin.copy() if isinstance(origin, Document) else read(origin)
     report.extend(document.report)
     document.report = report
     is_placed = all(token.end is not None and "sent" in token for token in document.tokens)

@@ -67,6 +67,9 @@ class Merger:
     ) -> None:
         """Merge features and children. `old` is the echo of `own`, if it has one."""
         scene, references = self._scene, KINDS[own.kind].references
+        is_same = old and old.features == new.features and not (old.children or new.children)
+        if is_same and new.features.keys().isdisjoint(references):
+            return
         before = content(old.features) if old else {}
         for name, value in content(new.features).items():
             if name in references:

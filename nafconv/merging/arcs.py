@@ -40,6 +40,8 @@ class Arcs:
 
     def word_for(self, id: str) -> str | None:
         side = self._side
+        if id in side.ids:
+            return side.ids[id]
         if id not in side.index and id in self._base.index:
             return None  # It dangles, and must not come to mean something else.
         if (counterpart := side.resolve(id)) is not None:

@@ -37,6 +37,8 @@ class Graph:
                 scene.unaligned(link)
         for word in {**other.heads, **before}:
             old, new = before.get(word, {}), other.heads.get(word, {})
+            if _are_same(old, new):
+                continue
             for link in self._merge_word(word, old, new):
                 is_new_root = not new and other.is_root(word) and not echo.is_root(word)
                 if new.keys() - old.keys() or (is_new_root and source == "dependencies"):
@@ -105,3 +107,10 @@ class Graph:
         """An export moves a component's links to its term."""
         owner = self._scene.base.owners.get(id)
         return (owner and owner.id) or id
+
+
+def _are_same(old: Heads, new: Heads) -> bool:
+    return old.keys() == new.keys() and all(
+        link.features == old[arc].features and not (link.children or old[arc].children)
+        for arc, link in new.items()
+    )

@@ -34,7 +34,8 @@ def merge_into(base: Document, other: Document, named: frozenset[str], *, prune:
         base.report.add(ADDED, "document.text")
     chosen = set(named or LAYERS)
     has_own_tokens = bool(base.tokens)
-    if not has_own_tokens and not chosen <= _WITHOUT_TOKENS:
+    units_need_tokens = "text_units" in chosen and any(u.spans for u in other.layer("text_units"))
+    if not has_own_tokens and (units_need_tokens or not chosen <= _WITHOUT_TOKENS):
         tokens.adopt_tokens(base, other)
         chosen.add("tokens")
     wording = Wording(base)
@@ -61,9 +62,8 @@ class _Run:
         self._own_terms = len(scene.base.document.terms)
         self._transfer = Transfer(scene)
         self._merger = Merger(scene, self._transfer)
-        for side in (scene.echo, scene.other):
-            tokens.counterparts(scene.base, side)
-        self._terms = Terms(scene, self._transfer, self._merger)
+        self._tokens = [tokens.counterparts(scene.base, side) for side in (scene.echo, scene.other)]
+        self._terms = Terms(scene, self._transfer, self._merger, is_export)
 
     def merge(self, chosen: set[str]) -> None:
         """The inventory lists each layer after those that it rests on."""
@@ -76,7 +76,7 @@ class _Run:
                 is_parsed = not self._named and bool(other.dependencies)
                 is_named = layer in self._named
                 tokens.merge_tokens(
-                    self._scene, self._merger, is_named=is_named, is_parsed=is_parsed
+                    self._scene, self._merger, self._tokens, is_named=is_named, is_parsed=is_parsed
                 )
             elif layer == "terms":
                 self._terms.merge(take_all=not self._own_terms and not self._is_export)

@@ -47,11 +47,15 @@ class Side:
             t.id: self._anchors(t.spans[0]) for t in document.terms if len(t.spans) == 1
         }
         self.owners = {
-            part.id: term for term in document.terms for part in term.children_of("component")
+            part.id: term
+            for term in document.terms
+            if term.children
+            for part in term.children_of("component")
         }
         """The term of each component."""
         sharing = Counter(id for term in document.terms for id in term.targets)
-        self._sharing = {t.id for t in document.terms if any(sharing[id] > 1 for id in t.targets)}
+        shared = {id for id, count in sharing.items() if count > 1}
+        self._sharing = {t.id for t in document.terms if not shared.isdisjoint(t.targets)}
 
     def resolve(self, id: str) -> str | None:
         """The base's id for one of this document. One that dangles here dangles there too."""
@@ -80,13 +84,13 @@ class Side:
         return self.ground(Span([id])) or (self.ground(owner) if owner else frozenset())
 
     def letters(self, items: Iterable[Annotation | Span]) -> frozenset[Range]:
-        anchors = (anchor for item in items for anchor in self._anchors(item))
-        return frozenset(self._letters[each] for each in anchors if each in self._letters)
+        known = self._letters
+        return frozenset([known[a] for item in items for a in self._anchors(item) if a in known])
 
     def fills(self, items: Iterable[Annotation | Span], ground: Ground) -> bool:
         """Whether some annotations have exactly the letters of these tokens of the base."""
-        theirs = (self._alignment.base[at] for at in ground)
-        return _joined(self.letters(items)) == _joined(theirs)
+        ours, theirs = self.letters(items), {self._alignment.base[at] for at in ground}
+        return ours == theirs or _joined(ours) == _joined(theirs)
 
     def extent(self, span: Span) -> Hashable:
         """Equal for spans over the same things: tokens, and what tokens alone do not tell."""

@@ -4,7 +4,7 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 
-from ..model import Annotation
+from ..model import Annotation, Features
 from ..report import Code
 from ..tagsets import Tags
 from .annotations import Merger
@@ -14,18 +14,19 @@ from .sides import Ground, Side, content
 from .tags import TAG_FEATURES, Tagging
 from .transfer import Transfer
 
-TAG_NEAREST = Code(
-    "merge-nearest-tag",
+TAGS_AT_ODDS = Code(
+    "merge-tags-at-odds",
     "suspect",
-    "the base's tag set has no tag for a word class, so `pos` is the nearest and `upos` is exact",
-    "Check the tag. Exports go by `pos`.",
+    "the later UPOS is of another word class than `pos`, and stands beside it in `upos`",
+    "If `pos` is wrong, correct XPOS as well: no tag is guessed from a UPOS.",
 )
 _HOLDERS = {"upos": ("pos",), "xpos": ("morphofeat",), "feats": ()}
 
 
 class Terms:
-    def __init__(self, scene: Scene, transfer: Transfer, merger: Merger) -> None:
+    def __init__(self, scene: Scene, transfer: Transfer, merger: Merger, is_export: bool) -> None:
         self._scene, self._transfer, self._merger = scene, transfer, merger
+        self._is_export = is_export
         self._ours, self._theirs = Tagging(scene.base.document), Tagging(scene.other.document)
         self._own = _by_ground(scene.base)
         self._echoes = {own: old for old, own in self._counterparts(scene.echo).items()}
@@ -34,21 +35,27 @@ class Terms:
     def merge(self, *, take_all: bool) -> None:
         """With `take_all`, even a term that says nothing is added where the base has none."""
         scene, other = self._scene, self._scene.other
-        echoed = {} if scene.echo.is_base else dict(_by_letters(scene.echo))
-        twins = {term: echoed.get(key) for key, term in _by_letters(other)}
-        grounds = {term: other.ground(term) for term in twins if term not in self._pairs}
+        unpaired = [term for term in other.document.terms if term not in self._pairs]
+        twins = self._twins() if unpaired else {}
+        grounds = {term: other.ground(term) for term in unpaired}
         free = {term for term, ground in grounds.items() if not self._transfer.terms_on(ground)}
-        for new, twin in twins.items():
+        for new in other.document.terms:
             if own := self._pairs.get(new):
                 self._update(own, self._echoes.get(own), new)
                 continue
             ground = grounds[new]
-            is_news = _says_more(new, twin)
+            is_news = _says_more(new, twins[new])
             is_placeless = not other.index.anchors(new)
             if (ground or is_placeless) and new in free and (is_news or take_all):
                 self._add(new, ground)
             elif is_news and other.words.end(new.id or "").strip():
                 scene.unaligned(new)
+
+    def _twins(self) -> dict[Annotation, Annotation | None]:
+        """For each term of the other, the term of the echo that has the same letters."""
+        scene = self._scene
+        echoed = {} if scene.echo.is_base else dict(_by_letters(scene.echo))
+        return {term: echoed.get(key) for key, term in _by_letters(scene.other)}
 
     def _counterparts(self, side: Side) -> Pairs:
         """The term of the base that each term speaks for."""
@@ -102,11 +109,16 @@ class Terms:
             elif not value and all(known) and ("term", name) in scene.spoken:
                 for feature in (name,) if name in own else _HOLDERS[name]:
                     scene.miss_feature(own, feature)
+        if "xpos" in changed and theirs.upos and not self._is_export:
+            changed["upos"] = theirs.upos  # The new XPOS may imply another.
         if changed:
-            for name, value in self._ours.respell(own, changed, self._theirs.xpos_set).items():
-                scene.set(own, name, value)
-            if changed.get("upos") not in (None, self._ours.sets.tags(own).upos):
-                scene.note(TAG_NEAREST, own, "pos", f"{own['pos']} for {changed['upos']}")
+            self._put_tags(own, changed, theirs.xpos)
+
+    def _put_tags(self, own: Annotation, changed: Features, xpos: str) -> None:
+        for name, value in self._ours.respell(own, changed, xpos, self._theirs.xpos_set).items():
+            self._scene.set(own, name, value)
+        if "upos" in changed and self._ours.is_at_odds(own):
+            self._scene.note(TAGS_AT_ODDS, own, "pos", f"{own['pos']} beside {own['upos']}")
 
 
 def sort_terms(base: Side, count: int) -> None:

@@ -6,6 +6,7 @@ from ..model import Annotation, Document
 from ..report import Code
 from .annotations import Merger
 from .letters import Wording, align
+from .pairing import Pairs
 from .scene import ADDED, REPLACED, Scene
 from .sides import Side, content
 
@@ -45,7 +46,7 @@ def adopt_tokens(base: Document, other: Document) -> None:
         base.report.add(ADDED, "token", twin.id, detail=f"token “{twin.get('form')}”")
 
 
-def counterparts(base: Side, side: Side) -> dict[Annotation, Annotation]:
+def counterparts(base: Side, side: Side) -> Pairs:
     """For each token of the base that a document has too, that document's token."""
     if side.is_base:
         return {token: token for token in base.document.tokens}
@@ -58,14 +59,20 @@ def counterparts(base: Side, side: Side) -> dict[Annotation, Annotation]:
     return found
 
 
-def merge_tokens(scene: Scene, merger: Merger, *, is_named: bool, is_parsed: bool) -> None:
-    """A parse of the same tokens brings its sentences along, since its trees depend on them."""
-    echoes, theirs = counterparts(scene.base, scene.echo), counterparts(scene.base, scene.other)
+def merge_tokens(
+    scene: Scene, merger: Merger, found: list[Pairs], *, is_named: bool, is_parsed: bool
+) -> None:
+    """A parse of the same tokens brings its sentences along, since its trees depend on them.
+
+    `found` has the counterparts in the echo, and those in the other document.
+    """
+    echoes, theirs = found
     for own, new in theirs.items():
         old = echoes.get(own, own)
         merger.update_content(own, old, new, but=("form", *_DIVISIONS))
-        if "".join(new.get("form").split()) not in _spellings(own, old):
-            scene.note(FORM_KEPT, own, "form", f"not “{new.get('form')}”")
+        form = new.get("form")
+        if form != own.get("form") and "".join(form.split()) not in _spellings(own, old):
+            scene.note(FORM_KEPT, own, "form", f"not “{form}”")
     has_same_tokens = theirs.keys() >= echoes.keys()
     for name in _DIVISIONS:
         follow = is_named or (name == "sent" and is_parsed and has_same_tokens)

@@ -177,3 +177,11 @@ def test_a_parse_with_another_root_leaves_no_cycle():
         for word in words:
             document.link("dependency", head, word, rfunc="dep")
     assert nafconv.diff(nafconv.merge(base, other), other) == []
+
+
+def test_a_text_unit_with_a_span_brings_its_tokens_to_a_bare_text():
+    other = tokenized("Gulls follow ferries")
+    other.add("text_unit", other.tokens[:2], type="heading")
+    merged = nafconv.merge(nafconv.Document(other.text), other, layers="text_units")
+    assert [unit.targets for unit in merged.layer("text_units")] == [["w1", "w2"]]
+    assert not merged.terms

@@ -105,11 +105,12 @@ def test_tags_reach_the_tag_set_of_the_base(base, form, cells, expected):
 @pytest.mark.parametrize(
     ("words", "cells", "pos"),
     [
-        ("a/DT b/NN c/VBZ", {"upos": "VERB"}, "VBZ"),
-        ("a/DT b/NN c/VBZ", {"upos": "ADJ"}, "JJ"),
-        ("a/DT b/NN c/VBZ", {"upos": "SCONJ"}, "IN"),
+        ("a/DT b/NN c/VBZ", {"upos": "VERB"}, "NN"),
+        ("a/DT b/NN c/VBZ", {"upos": "NUM"}, "NN"),
+        ("a/DT b/NN c/VBZ", {"upos": "NUM", "xpos": "_"}, "CD"),
+        ("a/DT b/NN c/VBZ", {"upos": "VERB", "xpos": "_"}, "NN"),
         ("a/DT b/NN c/VBZ", {"upos": "VERB", "xpos": "VBG"}, "VBG"),
-        ("a/det b/noun c/verb", {"upos": "ADJ"}, "adj"),
+        ("a/det b/noun c/verb", {"upos": "ADJ", "xpos": "_"}, "adj"),
         ("a/DET b/NOUN c/VERB", {"upos": "AUX"}, "AUX"),
         ("a/D b/N c/V", {"xpos": "G"}, "G"),
     ],
@@ -118,6 +119,34 @@ def test_pos_stays_in_its_own_tag_set(words, cells, pos):
     base = load(naf(tokens_and_terms(words)))
     term = nafconv.merge(base, corrected(base, {"b": cells})).terms[1]
     assert (term["pos"], term.get("morphofeat")) == (pos, "")
+
+
+@pytest.mark.parametrize(
+    ("pos", "upos", "xpos", "expected", "is_at_odds"),
+    [
+        ("VBD", "AUX", "VBD", {"pos": "VBD", "upos": "AUX"}, False),
+        ("VBN", "AUX", "VBD", {"pos": "VBD", "upos": "AUX"}, False),
+        ("VBD", "AUX", "_", {"pos": "VBD", "upos": "AUX"}, False),
+        ("WRB", "SCONJ", "WRB", {"pos": "WRB", "upos": "SCONJ"}, True),
+        ("RB", "ADV", "RP", {"pos": "RP", "upos": "ADV"}, True),
+        ("NN", "VERB", "_", {"pos": "NN", "upos": "VERB"}, True),
+        ("NN", "VERB", "VBG", {"pos": "VBG"}, False),
+    ],
+)
+def test_no_native_tag_is_guessed_from_a_upos(pos, upos, xpos, expected, is_at_odds):
+    base = load(naf(tokens_and_terms(f"a/PRP b/{pos} c/MD")))
+    tags = [("a", "PRON", "PRP"), ("b", upos, xpos), ("c", "AUX", "MD")]
+    rows = (f"{n}\t{w}\tx\t{u}\t{x}\t_\t0\troot\t_\t_\n" for n, (w, u, x) in enumerate(tags, 1))
+    merged = nafconv.merge(base, load("".join(rows) + "\n"))
+    assert merged.terms[1].features == {"lemma": "x", **expected}
+    assert (("merge-tags-at-odds", "term.pos") in noted(merged)) == is_at_odds
+
+
+def test_a_upos_reaches_a_coarse_pos_whose_xpos_is_in_morphofeat():
+    base = load(naf(tokens_and_terms("a/det b/noun")))
+    base["t1"]["morphofeat"], base["t2"]["morphofeat"] = "LID(bep)", "N(soort,ev)"
+    merged = nafconv.merge(base, corrected(base, {"b": {"upos": "ADJ", "xpos": "ADJ(vrij)"}}))
+    assert merged["t2"].features == {"pos": "adj", "morphofeat": "ADJ(vrij)"}
 
 
 def test_tags_of_another_set_stand_beside_those_of_the_base():
