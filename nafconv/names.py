@@ -7,7 +7,7 @@ _START = (
     "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd"
 )
 _REST = f"{_START}0-9.\u00b7\u0300-\u036f-"
-_ASCII_NAME = "[A-Za-z_][A-Za-z0-9_.-]*+"
+_ASCII_NAME = re.compile("[A-Za-z_][A-Za-z0-9_.-]*+")
 # For each byte: whether it can start a name, can only follow, parts two names, or is unknown.
 _SHAPES = re.sub(
     rb"[^a0\n]", b"?", re.sub(rb"[A-Za-z_]", b"a", re.sub(rb"[0-9.-]", b"0", bytes(range(256))))
@@ -16,8 +16,9 @@ _SHAPES = re.sub(
 
 def is_name(value: str) -> bool:
     """Whether a value is an XML name without a colon."""
-    pattern = _ASCII_NAME if value.isascii() else f"[{_START}][{_REST}]*"
-    return re.fullmatch(pattern, value) is not None
+    if value.isascii():
+        return _ASCII_NAME.fullmatch(value) is not None
+    return re.fullmatch(f"[{_START}][{_REST}]*", value) is not None  # Slow to compile.
 
 
 def all_names(values: list[str]) -> bool:

@@ -130,9 +130,11 @@ class TagSets(NamedTuple):
         native, feats = split_morphofeat(term.get("morphofeat"))
         pos_is_general = self.pos in ("upos", "letters") and upos_of(pos, self.pos)
         xpos = native or ("" if pos_is_general and (upos or self.pos == "upos") else pos)
+        is_fine = self.pos not in ("upos", "letters", None)
+        pos_has_own_column = is_fine and xpos == pos and "xpos" not in term
         if not upos:
             upos = self._upos(pos, native) or _upos_by_lemma(term.get("lemma") if pos else "")
-        elif pos and pos not in (upos, LETTER_OF_UPOS.get(upos, "O")):
+        elif pos and not pos_has_own_column and pos not in (upos, LETTER_OF_UPOS.get(upos, "O")):
             upos = self._upos(pos, "") or upos
         if upos == "X" and self.pos == "letters" and "upos" not in term:
             upos = _upos_by_lemma(term.get("lemma")) or upos

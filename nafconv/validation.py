@@ -80,6 +80,7 @@ _FAULTS = {
     "dependency-reversed": "dependency that runs from dependent to head",
     "duplicate-id": "duplicate id",
     "empty-wrapper": "empty wrapper element",
+    "id-supplied": "missing id",
     "invalid-id": "id that is not an XML name",
     "misspelt": "element or attribute with the wrong name or place",
     "offset-moved": "offset or length that does not match the token's text",

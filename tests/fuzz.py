@@ -109,6 +109,7 @@ def exercise(path, format, chance, folder):
         return False
     for document in documents:
         name, options = chance.choice(WRITERS)
+        shutil.rmtree(folder / "out", ignore_errors=True)
         output = folder / f"out/result{registry.by_name(name).extensions[0]}"
         nafconv.write(document, output, verify=True, **options)
         if chance.random() < 0.2:

@@ -5,9 +5,10 @@ whole again. The document that was given is not changed.
 """
 
 from collections import Counter
+from functools import cached_property
 
 from nafconv.inventory import KINDS, LAYERS, is_hint
-from nafconv.model import Annotation, Document, Features, Link, Span, walk
+from nafconv.model import Annotation, Document, Features, Link, Span, flatten, referents, walk
 from nafconv.names import unused
 from nafconv.parking.characters import mask
 from nafconv.parking.codec import Json, encode_annotation, encode_span
@@ -61,12 +62,11 @@ def conform(
     document: Document, format: str, fitting: Fitting, report: Report
 ) -> tuple[Document, Json]:
     """The visible document and the parked data."""
-    ids = set(fitting.kind_of)
     rounds = 0
     while True:
         # Parking an annotation leaves references to it dangling, which may park others.
-        attempt = _Attempt(format, fitting, set(ids))
-        result = attempt.split(document)
+        attempt = _Attempt(document, format, fitting)
+        result = attempt.split()
         if not (fitting.strict and attempt.withdrawn):
             report.extend(attempt.report)
             return result
@@ -77,16 +77,23 @@ def conform(
 
 
 class _Attempt:
-    def __init__(self, format: str, fitting: Fitting, taken: set[str]) -> None:
+    def __init__(self, document: Document, format: str, fitting: Fitting) -> None:
         self.containers = containers(format)
-        self.fitting, self.taken = fitting, taken
+        self.document, self.fitting = document, fitting
         self.report = Report()
         self.withdrawn: set[str] = set()
         """The kinds of the annotations whose ids this attempt took out of view."""
         self._counters: Counter[str] = Counter()
         self._misfits: set[Annotation] = set()
 
-    def split(self, document: Document) -> tuple[Document, Json]:
+    @cached_property
+    def taken(self) -> set[str]:
+        """What a new id must avoid: also an id that only dangles, which it would bring to life."""
+        annotations = flatten(self.document.layers.values())
+        return {each.id for each in annotations if each.id} | referents(self.document)
+
+    def split(self) -> tuple[Document, Json]:
+        document = self.document
         visible, change = self._split_document(document)
         parents = {container.layer: container for container in self.containers.values()}
         patches = {}

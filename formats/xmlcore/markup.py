@@ -46,18 +46,18 @@ class Markup:
     def add_cdata(self, text: str) -> None:
         self.flush()
         body = text.replace("]]>", "]]]]><![CDATA[>").replace("\r", "]]>&#13;<![CDATA[")
-        self._emit(f"<![CDATA[{body}]]>")
+        _refuse_forbidden(text)
+        self.chunks.append(f"<![CDATA[{body}]]>".encode())
 
     def flush(self) -> None:
         values = self.values
         escaped = joined = _SEPARATOR.join(values)
+        _refuse_forbidden(joined, separators=max(len(values) - 1, 0))
         for character, escape in _ESCAPES.items():
             if character in escaped:
                 escaped = escaped.replace(character, escape)
         filling = values if escaped is joined else escaped.split(_SEPARATOR)
-        if len(filling) != len(values):
-            raise ForbiddenCharacterError
-        self._emit("".join(self.pieces) % tuple(filling))
+        self.chunks.append(("".join(self.pieces) % tuple(filling)).encode())
         self.pieces.clear()
         values.clear()
 
@@ -84,12 +84,11 @@ class Markup:
         declared[self._prefixes[uri]] = uri.translate(str.maketrans({**_ESCAPES, "%": "%%"}))
         return f"{self._prefixes[uri]}:{local}"
 
-    def _emit(self, text: str) -> None:
-        data = text.encode(errors="surrogatepass")
-        # Searching bytes is quick. Surrogates and U+FFFE start with one of these two.
-        is_doubtful = b"\xed" in data or b"\xef\xbf" in data
-        if len(data.translate(None, _FORBIDDEN_BYTES)) < len(data) or (
-            is_doubtful and FORBIDDEN.search(text)
-        ):
-            raise ForbiddenCharacterError
-        self.chunks.append(data)
+
+def _refuse_forbidden(text: str, separators: int = 0) -> None:
+    data = text.encode(errors="surrogatepass")
+    # Searching bytes is quick. Surrogates and U+FFFE start with one of these two.
+    is_doubtful = b"\xed" in data or b"\xef\xbf" in data
+    controls = len(data) - len(data.translate(None, _FORBIDDEN_BYTES))
+    if controls > separators or (is_doubtful and FORBIDDEN.search(text.replace(_SEPARATOR, ""))):
+        raise ForbiddenCharacterError

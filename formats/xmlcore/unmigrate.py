@@ -212,6 +212,7 @@ def _without(annotation: Annotation, feature: str, value: str) -> Annotation:
 
 
 def _span_to_attribute(annotation: Annotation, attribute: str) -> None:
-    if annotation.spans == [Span(annotation.targets)] and attribute not in annotation:
-        annotation[attribute] = " ".join(annotation.targets)
+    value = " ".join(annotation.targets)
+    if annotation.spans == [Span(value.split())] and attribute not in annotation:
+        annotation[attribute] = value
         annotation.spans = []

@@ -66,10 +66,12 @@ class Writer:
         self._start("\n", self.format.upper(), root | self._attributes.get(None, {}), ">")
         grouped = IN_FEATURES if self.choices.get(FEATURES) != "none" else ()
         for name in self.containers:
-            if name not in grouped:
+            if name not in grouped and self._is_written(name):
                 self._container(name, indent)
             if name == IN_FEATURES[-1]:
-                self._container(FEATURES, indent, grouped)
+                inner = tuple(filter(self._is_written, grouped))
+                if inner or self._is_written(FEATURES):
+                    self._container(FEATURES, indent, inner)
             elif name == "metadata_info":
                 self._raw(indent)
         for extension in self._extensions.get(None, ()):
@@ -96,9 +98,6 @@ class Writer:
         return bool(self._members(name)) or name in self._extensions or self._is_kept_empty(name)
 
     def _container(self, name: str, indent: str, inner: tuple[str, ...] = ()) -> None:
-        inner = tuple(filter(self._is_written, inner))
-        if not inner and not self._is_written(name):
-            return
         members, extensions = self._members(name), self._extensions.get(name, ())
         tag = f"{self.format}Header" if name == HEADER else name
         if members and self.choices.get(f"{name}/tag") in CONTAINER_VARIANTS.get(name, ()):

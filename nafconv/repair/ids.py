@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import Any, cast
 
 from ..inventory import KINDS, LAYERS, Kind, Names
-from ..model import Annotation, Document, Link, Span, flatten, marks_root
+from ..model import Annotation, Document, Link, Span, flatten, marks_root, referents
 from ..names import all_names, is_name, to_name, unused
 from ..report import Code, Report
 
@@ -29,6 +29,7 @@ REFERENCE_COMPLETED = Code(
     "reference joined to the id that differs from it only by its prefix, as 6 and t6 do",
     "Check the first example.",
 )
+ID_SUPPLIED = Code("id-supplied", "repaired", "token or term without an id given one", "None.")
 REPEATED_TARGET = Code(
     "repeated-target", "repaired", "target that a span repeats listed once", "None."
 )
@@ -66,9 +67,18 @@ def repair_ids(document: Document, report: Report) -> None:
     if kind_of is None:
         _Renaming(document, report).run()
         kind_of = kinds_by_id(annotations) or {}
+    for name in ("tokens", "terms"):
+        if unnamed := [each for each in document.layers.get(name, ()) if each.id is None]:
+            _name(unnamed, {*kind_of, *referents(document)}, report)
     for kind, run in groupby(annotations, attrgetter("kind")):
         if kind in _REFERRING:
             _check_references(list(run), KINDS[kind], kind_of, report)
+
+
+def _name(annotations: list[Annotation], taken: set[str], report: Report) -> None:
+    for number, annotation in enumerate(annotations, 1):
+        annotation.id = unused(f"{KINDS[annotation.kind].prefix}{number}", taken)
+        report.add(ID_SUPPLIED, annotation.kind, annotation.id, annotation.line)
 
 
 def kinds_by_id(annotations: list[Annotation]) -> dict[str, str] | None:
@@ -170,7 +180,8 @@ class _Renaming:
 
     def _among(self, holders: list[Annotation], owner: Annotation, top: Annotation) -> Annotation:
         # Where ids start again, as in joined documents, the second t1 means the second w1.
-        if len(holders) == len(self.holders.get((self.old_id[top] or "", top.kind), ())):
+        old = self.old_id[top]
+        if old is not None and len(holders) == len(self.holders[old, top.kind]):
             return holders[self.occurrence[top]]
         if len(holders) > 1:
             self.report.add(AMBIGUOUS_REFERENCE, owner.kind, top.id, owner.line, f"{holders[0].id}")

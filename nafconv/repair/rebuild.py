@@ -1,6 +1,6 @@
 """A text for tokens that came without one, built around the offsets that they have."""
 
-from itertools import pairwise
+from operator import add, itemgetter, le
 
 from ..errors import NafconvError
 from ..limits import LIMIT_EXCEEDED, MAX_PADDING
@@ -72,10 +72,10 @@ def place_tokens(tokens: list[Annotation], *, use_offsets: bool = True) -> list[
     sizes = [len(token.features.get("form", "")) for token in tokens]
     given = [token.start if use_offsets else None for token in tokens]
     known = [start for start in given if start is not None]
-    if len(known) == len(tokens):
-        regions = sorted(zip(known, sizes, strict=True))
-        if all(start + size <= after for (start, size), (after, _) in pairwise(regions)):
-            return known
+    if len(known) == len(tokens) and all(
+        map(le, sorted(map(add, known, sizes)), sorted(known)[1:])
+    ):
+        return known  # None overlaps another.
 
     starts: list[int] = []
     cursor = shift = 0
@@ -106,17 +106,16 @@ def text_around(tokens: list[Annotation], starts: list[int]) -> str:
     pieces: list[str] = []
     cursor = padding = 0
     paragraph = tokens[0].features.get("para")
-    for position in sorted(range(len(tokens)), key=starts.__getitem__):
-        token, gap = tokens[position], starts[position] - cursor
-        padding += gap
-        if padding > MAX_PADDING:
+    for start, token in sorted(zip(starts, tokens, strict=True), key=itemgetter(0)):
+        features, gap = token.features, start - cursor
+        if gap > 1 and (padding := padding + gap) > MAX_PADDING:
             cause = f"the offset of {token.id} implies over {MAX_PADDING:,} characters of filler"
             raise NafconvError(LIMIT_EXCEEDED, cause, line=token.line)
-        form = token.features.get("form", "")
-        if token.features.get("para") == paragraph:
-            pieces.append(" " * gap + form)
+        form = features.get("form", "")
+        if features.get("para") == paragraph:
+            pieces += " " * gap, form
         else:
-            pieces.append("\n\n"[:gap].ljust(gap) + form)
-            paragraph = token.features.get("para")
-        cursor = starts[position] + len(form)
+            pieces += "\n\n"[:gap].ljust(gap), form
+            paragraph = features.get("para")
+        cursor = start + len(form)
     return "".join(pieces)

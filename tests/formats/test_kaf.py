@@ -210,3 +210,8 @@ def test_a_kyoto_text_unit_gets_its_region_from_its_tokens():
     assert etree.fromstring(data).xpath("//tunit/@offset | //tunit/@length") == ["2", "4"]
     assert targets(back(data).find("tunits/tunit[@unitId='2']")) == ["w2", "w3"]
     assert_valid_naf(data, "3.2")
+
+
+def test_a_quantifier_with_a_target_that_has_no_id_comes_back(otters):
+    data = re.sub(rb'(source="quantifier">\s*<span>\s*<target) id="w5"', rb"\1", otters)
+    assert targets(back(data).find("quantifiers/quantifier")) == [""]

@@ -50,3 +50,17 @@ def test_dangling_and_wrong_targets_are_flagged_and_kept():
     assert document["c"].targets == ["t9", "w1", "t1"]
     codes = ("dangling-reference", "wrong-target", "repeated-target")
     assert [document.report.count(code) for code in codes] == [1, 1, 1]
+
+
+def test_a_token_without_an_id_gets_one_that_nothing_points_at():
+    document = load(naf(f'<text><wf>a</wf></text><terms><term id="t">{span("w1")}</term></terms>'))
+    assert (document.tokens[0].id, document.report.count("dangling-reference")) == ("w1_2", 1)
+
+
+def test_a_link_without_an_id_beside_one_with_an_empty_id():
+    times = '<timeExpressions><timex3 id="a"/></timeExpressions>'
+    links = '<temporalRelations><tlink id="" from="a" to="a"/><tlink from="a" to="a"/></temporalRelations>'
+    assert [link.source for link in load(naf(times + links)).layer("temporal_relations")] == [
+        "a",
+        "a",
+    ]
