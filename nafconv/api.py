@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from .mistakes import check_keywords, checked_documents
 from .model import Document
 from .options import divide, for_reading, for_writing
+from .overwriting import files_of, protect
 from .reading import as_source, choose_reader, documents_in, only, peek, working_on
 from .report import Report
 from .source import Readable, Source
 from .target import Target, Writable
-from .writing import Writer, choose_writer, files_of, protect
+from .writing import Writer, choose_writer
 
 __all__ = ["convert", "read", "read_all", "write", "write_all"]
 
@@ -26,6 +28,7 @@ def read_all(
     The format is told from the content unless it is named. `document.report` says what reading
     repaired, derived or found suspect.
     """
+    check_keywords(options, "format")
     source, report = as_source(origin, encoding), Report()
     row = choose_reader(source, format, report)
     return documents_in(source, row, for_reading(row, options), report)
@@ -71,11 +74,14 @@ def write_all(
     **options: Any,
 ) -> Report:
     """Write documents into one file as they come, in a format that can hold several."""
+    check_keywords(options, "format")
+    documents = checked_documents(documents)
     with Target(destination) as target:
         row = choose_writer(target.name, format)
         writer = Writer(row, for_writing(row, options), strict, verify)
         writer.check()
         report = writer.stage_all(documents, target)
+        writer.check_places(target)
         target.commit()
     return report
 
@@ -92,6 +98,7 @@ def convert(
     **options: Any,
 ) -> Report:
     """Read a file and write it to another, with the options of both formats."""
+    check_keywords(options, "from_format and to_format")
     source, report = as_source(origin, encoding), Report()
     with working_on(source.name), Target(destination) as target:
         written = choose_writer(target.name, to_format)
@@ -103,6 +110,6 @@ def convert(
         protect(inputs, target.paths)
         _, documents = peek(documents_in(source, reader, read_options, report), source.name)
         report = writer.stage_all(documents, target)
-        protect(inputs, target.paths)  # The writer may have added companions.
+        writer.check_places(target, inputs)
         target.commit()
     return report

@@ -2,13 +2,13 @@
 
 import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
 
 from . import registry
 from .errors import NafconvError, UsageError
 from .model import Document
-from .options import Options
+from .options import Options, flag
 from .registry import Format
 from .repair import repair
 from .report import Code, Report
@@ -66,8 +66,27 @@ def as_source(origin: Readable | Source, encoding: str | None = None) -> Source:
     return origin if isinstance(origin, Source) else Source(origin, encoding=encoding)
 
 
+def named_format(name: str) -> Format:
+    """The format of this name. An extension, or a name in capitals, is refused with a hint."""
+    try:
+        return registry.by_name(name)
+    except UsageError as error:
+        row = meant_format(name)
+        if row is None:
+            raise
+        word = name.lower().lstrip(".")
+        choices = (f" with {flag(o.name)} {word}" for o in row.write_options if word in o.choices)
+        cause = f"there is no format {name!r}; did you mean {row.name}{next(choices, '')}?"
+        raise UsageError(error.code, cause) from None
+
+
+def meant_format(word: str) -> Format | None:
+    """The format that has this name or this extension, in any case."""
+    return registry.all_formats().get(word.lower()) or registry.by_extension(f".{word}")
+
+
 def named_reader(name: str) -> Format:
-    row = registry.by_name(name)
+    row = named_format(name)
     if not row.reads:
         raise UsageError(WRITE_ONLY, f"nafconv writes {name}, but does not read it")
     return row
@@ -112,10 +131,23 @@ def _unrepaired(
     source: Source, row: Format, options: Options, report: Report
 ) -> Iterator[Document]:
     module = row.load()
-    if hasattr(module, "read_all"):
-        yield from module.read_all(source, report, **options)
-    else:
-        yield module.read(source, report, **options)
+    try:
+        if hasattr(module, "read_all"):
+            yield from module.read_all(source, report, **options)
+        else:
+            yield module.read(source, report, **options)
+    except NafconvError as error:
+        if not isinstance(error, UsageError):
+            _name_real_format(error, source, row)
+        raise
+
+
+def _name_real_format(error: NafconvError, source: Source, row: Format) -> None:
+    with suppress(NafconvError):
+        found = registry.by_content(source.head())
+        if found is not None and found.name != row.name:
+            error.cause += f"; the content looks like {found.name}, not {row.name}"
+            error.args = (error.code, error.cause, *error.args[2:])
 
 
 def peek(documents: Iterator[Document], name: str | None) -> tuple[bool, Iterator[Document]]:

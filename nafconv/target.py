@@ -1,6 +1,7 @@
 """Output: staged while a writer works, so that it appears whole or not at all."""
 
 import errno
+import io
 import os
 import stat
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO, Protocol, Self
 
 from .errors import NafconvError, UsageError
+from .registry import COMPRESSIONS
 from .report import Code
 
 Writable = str | os.PathLike[str] | BinaryIO
@@ -31,8 +33,30 @@ NEEDS_FILE = Code(
     "this format is several files, which a stream cannot take",
     "Name the main file with -o; the others go beside it.",
 )
+UNWRITTEN_PACKING = Code(
+    "unwritten-packing",
+    "error",
+    "the output is named as an archive, or for a compression that nafconv does not write",
+    "Write to a folder and pack that, or end the name in .gz, .bz2 or .xz.",
+)
 
 _HELD_IN_MEMORY = 1 << 20
+_ARCHIVES = (".zip", ".7z", ".rar", ".tar", ".tgz", ".tbz", ".tbz2", ".txz")
+_OTHER_COMPRESSIONS = (".zst", ".zstd", ".lz4", ".lz", ".lzma")
+
+
+def check_name(path: str) -> None:
+    """Refuse the name of an output that promises a packing which it would not get."""
+    name = path.lower()
+    stem = name.rpartition(".")[0]
+    if name.endswith(_ARCHIVES) or (stem.endswith(".tar") and name.endswith(COMPRESSIONS)):
+        cause = "archives are not written; write to a folder (-o FOLDER/), and pack that"
+    elif name.endswith(_OTHER_COMPRESSIONS):
+        cause = "this compression is not written; there are .gz, .bz2 and .xz"
+    else:
+        return
+    if not Path(path).is_dir():
+        raise UsageError(UNWRITTEN_PACKING, cause, path)
 
 
 class _Compressor(Protocol):
@@ -82,9 +106,15 @@ class Target:
         self.path: Path | None = None
         if isinstance(destination, str | os.PathLike):
             self.path = Path(destination)
+            check_name(str(self.path))
+        elif isinstance(destination, io.TextIOBase) or not hasattr(destination, "write"):
+            kind = type(destination).__name__
+            cause = f"expected a path or a file opened in binary mode, not {kind}"
+            raise UsageError(UNWRITABLE, f"{cause}; io.BytesIO() and sys.stdout.buffer will do")
         else:
             self._stream = destination
         self.name = str(self.path) if self.path else str(getattr(destination, "name", "<stream>"))
+        self.is_empty = True
         self._staging = staging
         self._compressor = _compressor(self.path.suffix) if self.path else None
         self._companions: list[Target] = []
@@ -98,6 +128,7 @@ class Target:
         self.discard()
 
     def write(self, data: bytes) -> None:
+        self.is_empty = self.is_empty and not data
         data = self._compressor.compress(data) if self._compressor else data
         if len(self._pending) + len(data) < _HELD_IN_MEMORY:
             self._pending += data
@@ -115,6 +146,10 @@ class Target:
     def paths(self) -> list[Path]:
         """The files that `commit` makes or replaces."""
         return [part.path for part in self._parts if part.path]
+
+    def changed_companions(self) -> list[Path]:
+        """The companions that are there already, with other content. Ends the writing."""
+        return [part.path for part in self._companions if part.path and part._changes(part.path)]
 
     def seal(self) -> None:
         """Put all that was written on disk, still out of sight. Nothing more may be written."""
@@ -157,6 +192,16 @@ class Target:
     @property
     def _parts(self) -> list["Target"]:
         return [*self._companions, self]
+
+    def _changes(self, path: Path) -> bool:
+        if not path.is_file():
+            return False
+        import filecmp
+
+        self.seal()
+        assert self._staged is not None
+        with writing(self.name):
+            return not filecmp.cmp(self._staged, path, shallow=False)
 
     def _finish(self) -> None:
         if self._compressor is not None:

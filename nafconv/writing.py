@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from . import registry
 from .errors import NafconvError, StrictError, UsageError
+from .mistakes import blaming_values
 from .model import Document
 from .options import Options, among
-from .reading import SEVERAL_DOCUMENTS, documents_in, only, peek, working_on
+from .overwriting import protect, protect_unrelated
+from .reading import SEVERAL_DOCUMENTS, documents_in, named_format, only, peek, working_on
 from .registry import UNKNOWN_FORMAT, Format
 from .report import Code, Report
 from .source import Source
@@ -36,11 +38,17 @@ VERIFY_FAILED = Code(
     "the output reads back with differences that the report does not list",
     "This is a fault in nafconv: please report it, with the input.",
 )
-OVERWRITES_INPUT = Code(
-    "overwrites-input",
-    "error",
-    "an output would replace an input",
-    "Write to another file or folder.",
+MISLEADING_NAME = Code(
+    "misleading-name",
+    "suspect",
+    "the output's extension stands for something other than its content",
+    "Rename the output, or ask for the format that its name says.",
+)
+EMPTY_OUTPUT = Code(
+    "empty-output",
+    "suspect",
+    "the output is empty, since the text has no tokens; `nafconv annotate` makes them",
+    "Run `nafconv annotate` on the input, or choose a target that holds plain text.",
 )
 
 _DIFFERENCES_SHOWN = 3
@@ -48,7 +56,7 @@ _DIFFERENCES_SHOWN = 3
 
 def choose_writer(destination: str, name: str | None) -> Format:
     """The format named, or else the one that the destination's extension stands for."""
-    row = registry.by_name(name) if name else registry.by_extension(destination)
+    row = named_format(name) if name else registry.by_extension(destination)
     if row is None:
         cause = "the name does not say which format to write; name one with --to"
         raise UsageError(UNKNOWN_FORMAT, cause, destination)
@@ -57,25 +65,19 @@ def choose_writer(destination: str, name: str | None) -> Format:
     return row
 
 
-def files_of(source: Source, row: Format) -> list[Path]:
-    """The files that reading a source opens. A format of several has `companions(source)`."""
-    if source.path is None:
-        return []
-    companions = getattr(row.load(), "companions", None)
-    return [source.path, *(companions(source) if companions else ())]
+def report_name(target: Target, content: str, fitting: tuple[str, ...], report: Report) -> None:
+    """Report a file whose extension is that of a format, and not among those that fit."""
+    name = target.path.name.lower() if target.path else ""
+    if name.endswith(registry.COMPRESSIONS):
+        name = name.rpartition(".")[0]
+    if name.endswith(fitting):
+        return
+    if any(name.endswith(row.extensions) for row in registry.BUILT_IN.values()):
+        report.add(MISLEADING_NAME, detail=f"{target.name} holds {content}")
 
 
-def protect(inputs: Iterable[str | Path], outputs: Iterable[str | Path]) -> None:
-    """Refuse outputs that are inputs, under whatever name."""
-    existing = [output for output in map(Path, outputs) if output.is_file()]
-    for path in inputs if existing else ():
-        for output in existing:
-            if os.path.exists(path) and output.samefile(path):  # noqa: PTH110
-                raise overwriting(str(output))
-
-
-def overwriting(name: str) -> UsageError:
-    return UsageError(OVERWRITES_INPUT, "this input would be overwritten; write elsewhere", name)
+def _lacks_tokens(document: Document) -> bool:
+    return bool(document.text) and not document.layers.get("tokens")
 
 
 class Writer(NamedTuple):
@@ -94,9 +96,12 @@ class Writer(NamedTuple):
     @property
     def extension(self) -> str:
         """That of its files. An option may choose one, as the syntax of RDF does."""
+        return self._chosen_extension or self.format.extensions[0]
+
+    @property
+    def _chosen_extension(self) -> str | None:
         chosen = (f".{value}" for value in self.options.values())
-        known = self.format.extensions
-        return next((extension for extension in chosen if extension in known), known[0])
+        return next((each for each in chosen if each in self.format.extensions), None)
 
     def check(self) -> None:
         """Refuse what cannot be done, before any work is spent."""
@@ -105,13 +110,20 @@ class Writer(NamedTuple):
         if self.options and hasattr(self.format.load(), "check_options"):
             self.format.load().check_options(**self.options)
 
+    def check_places(self, target: Target, inputs: Iterable[str | Path] = ()) -> None:
+        """Refuse a staged target, now that its companions are known, for what it would replace."""
+        protect(inputs, target.paths)
+        protect_unrelated(target, self.format)
+
     def stage(self, document: Document, target: Target) -> Report:
         """Write a document, short of the commit. The report covers its reading too."""
-        report, written = Report(), Report()
+        report, written = Report(document.report.examples_kept), Report()
         report.extend(document.report)
         with working_on(document.name or target.name):
-            self.format.load().write(document, target, written, **self.options)
+            with blaming_values([document]):
+                self.format.load().write(document, target, written, **self.options)
             report.extend(written)
+            self._review(target, [document], report)
             self._refuse_losses(report, document.name)
             if self.verify:
                 self._verify(target, document, written)
@@ -126,19 +138,23 @@ class Writer(NamedTuple):
             cause = f"a {self.format.name} file holds one document, but there are several"
             raise UsageError(SEVERAL_DOCUMENTS, f"{cause}; write to a folder", target.name)
         report = Report()
+        latest: deque[Document] = deque(maxlen=2)  # A writer may look one document ahead.
         with working_on(target.name):
-            passing = self._passing(documents, target, report)
-            self.format.load().write_all(passing, target, report, **self.options)
+            passing = self._passing(documents, target, report, latest)
+            with blaming_values(latest):
+                self.format.load().write_all(passing, target, report, **self.options)
+            self._review(target, latest, report)
             self._refuse_losses(report, target.name)
             if self.verify:
                 self._verify_joined(target)
         return report
 
     def _passing(
-        self, documents: Iterable[Document], target: Target, report: Report
+        self, documents: Iterable[Document], target: Target, report: Report, latest: deque[Document]
     ) -> Iterator[Document]:
         """Collect each document's report, and verify it alone while it is at hand."""
         for document in documents:
+            latest.append(document)
             report.extend(document.report)
             if self.verify:
                 with Target(target.path or Path(os.devnull)) as trial:
@@ -146,6 +162,14 @@ class Writer(NamedTuple):
             yield document
             # The collector is paused, and a corpus is long enough for stray cycles to add up.
             gc.collect(0)
+
+    def _review(self, target: Target, documents: Iterable[Document], report: Report) -> None:
+        """Report what would surprise whoever opens the output."""
+        chosen = self._chosen_extension
+        content = f"{self.format.name} as {chosen}" if chosen else self.format.name
+        report_name(target, content, (chosen,) if chosen else self.format.extensions, report)
+        if target.is_empty and any(map(_lacks_tokens, documents)):
+            report.add(EMPTY_OUTPUT)
 
     def _refuse_losses(self, report: Report, name: str | None) -> None:
         if self.strict and report.count("dropped"):

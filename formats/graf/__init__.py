@@ -2,9 +2,9 @@
 
 from nafconv.inventory import LAYERS
 
-from .reader import companions, read
+from .reader import companions, left_behind, read
 from .writer import write
 
-__all__ = ["HOLDS", "companions", "read", "write"]
+__all__ = ["HOLDS", "companions", "left_behind", "read", "write"]
 
 HOLDS = dict.fromkeys(LAYERS, "native")

@@ -1,7 +1,8 @@
 """The files of one document, found from its header or from one of its annotation files."""
 
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import product
 from pathlib import Path
 
@@ -67,6 +68,7 @@ OTHER_NAME = Code(
 _HEADER_SUFFIXES = (".hdr", ".anc", ".HDR", ".ANC")
 _REFUSALS = (limits.LIMIT_EXCEEDED, EXTERNAL_ENTITY)
 _MOST_FILES = 500
+_DEPENDENCY = re.compile(r"""dependsOn\s[^<>]*?\b(?:f\.id|type|ann\.id)\s*=\s*["']([^"'<>]+)""")
 
 
 class FileSet:
@@ -97,6 +99,19 @@ class FileSet:
             self._load_groundwork()
         self._report_unread()
         return self._files
+
+    def listed_paths(self) -> list[Path]:
+        """The files that the header lists and those that they depend on, told without parsing."""
+        paths = [path for _, name in self.header.files if (path := self.folder.find(name))]
+        asked = {type for type, _ in self.header.files}
+        for path in paths:
+            with suppress(NafconvError):
+                head = Source(path, encoding=self.source.encoding).head()
+                for type in map(file_type, _DEPENDENCY.findall(head)):
+                    if type not in asked and (needed := self._of_type(type)):
+                        paths.append(needed)
+                    asked.add(type)
+        return paths
 
     def text(self) -> str:
         path = self.text_path()

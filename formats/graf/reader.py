@@ -1,5 +1,6 @@
 """Reading: our own annotation spaces exactly, and all others by the tables in `schemes`."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -65,6 +66,11 @@ def companions(source: Source) -> list[Path]:
         if not files.is_whole:
             with suppress(NafconvError):
                 files.annotation_files()
-        listed = [files.folder.find(location) for _, location in files.header.files]
-        found = [files.text_path(), *listed, *sorted(files.opened)]
+        found = [files.text_path(), *files.listed_paths(), *sorted(files.opened)]
     return [path for path in dict.fromkeys(found) if path and path != source.path]
+
+
+def left_behind(source: Source, path: Path) -> bool:
+    """Whether a file is a layer that we wrote for this header before, and that it lists no more."""
+    mark = r'<(?:graph|documentHeader) [^<>]*version="nafconv-'
+    return all(re.search(mark, each.head()) for each in (source, Source(path)))

@@ -8,12 +8,13 @@ import re
 import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from .. import registry
 from ..errors import NafconvError
+from ..overwriting import files_of
 from ..reading import NO_DOCUMENT, named_reader
 from ..registry import COMPRESSIONS
 from ..source import UNREADABLE, Source
@@ -41,6 +42,25 @@ class Input(NamedTuple):
         if self.path == STANDARD_INPUT:
             return Source(sys.stdin.buffer, name=self.name, encoding=encoding)
         return Source(self.path, name=self.name, encoding=encoding)
+
+    def companions(self, format: str | None, encoding: str | None) -> list[Path]:
+        """The other files that reading it opens. Where its name tells, it is not opened itself."""
+        row = named_reader(format) if format else registry.by_extension(self.name)
+        is_told = row is not None and (format is not None or row.name != "text")
+        if row is not None and is_told and not hasattr(row.load(), "companions"):
+            return []
+        if self.path != STANDARD_INPUT and not _is_special(self.path):  # A pipe is read only once.
+            with suppress(Exception):  # Reading will say what is wrong.
+                source = self.source(encoding)
+                return files_of(source, row if row and format else registry.detect(source))[1:]
+        return []
+
+
+def files_read(items: Iterable[Input], format: str | None, encoding: str | None) -> Iterator[str]:
+    """The paths of inputs, and of their companions."""
+    for item in items:
+        yield item.path
+        yield from map(str, item.companions(format, encoding))
 
 
 def is_single_file(argument: str) -> bool:
@@ -96,11 +116,11 @@ class Finder:
         output: str | None = None,
     ) -> None:
         self.skipped = 0
+        self.archives: list[str] = []
         self._format = named_reader(format) if format else None
         self._scratch = scratch
         self._encoding = encoding
         self._output = output and os.path.realpath(output)
-        self._archives = 0
 
     def find(self, arguments: Iterable[str]) -> Iterator[Input]:
         """The inputs of each argument. One that gives none gives an input with an error."""
@@ -183,8 +203,8 @@ class Finder:
     def _in_archive(self, archive: str, relative: str) -> Iterator[Input]:
         from .archives import unpack
 
-        self._archives += 1
-        folder = self._scratch() / f"archive-{self._archives}"
+        self.archives.append(archive)
+        folder = self._scratch() / f"archive-{len(self.archives)}"
         try:
             for member in unpack(archive, folder):
                 parts = member.name.split("/")

@@ -12,10 +12,11 @@ from ..errors import UsageError
 from ..failures import as_error
 from ..model import Document
 from ..options import Options, among
+from ..overwriting import files_of
 from ..reading import choose_reader, documents_in, peek, working_on
 from ..report import Code, Report
 from ..target import Target
-from ..writing import Writer, files_of, protect
+from ..writing import Writer
 from .inputs import Input
 from .outcomes import Outcome
 from .resume import Journal, Record, stamps
@@ -75,7 +76,7 @@ class Task(NamedTuple):
     subfolder: str | None = None
     """Where its documents go if it has several; None if other outputs go there."""
     neighbours: tuple[str, ...] = ()
-    """Other inputs that lie where its further outputs might go."""
+    """Files of other inputs that lie where its further outputs might go."""
 
 
 class Order(NamedTuple):
@@ -121,7 +122,8 @@ def _convert(task: Task, order: Order) -> Record:
             target.seal()
             targets.append(target)
         outputs = [path for target in targets for path in target.paths]
-        protect([*files, *task.neighbours], outputs)
+        for target in targets:
+            job.writer.check_places(target, [*files, *task.neighbours])
         for target in targets:
             target.commit()
     sizes = {path.relative_to(order.folder).as_posix(): path.stat().st_size for path in outputs}

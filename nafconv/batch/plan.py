@@ -14,7 +14,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ..errors import UsageError
-from ..writing import overwriting
+from ..overwriting import overwriting
 from .inputs import STANDARD_INPUT, Input, stem
 from .job import OUTPUT_CLASH, Job, Task, subfolder_clash
 from .outcomes import Outcome, Status
@@ -30,6 +30,9 @@ CREATE TABLE tasks (
 );
 CREATE INDEX by_file ON tasks (file);
 CREATE INDEX by_place ON tasks (place) WHERE place IS NOT NULL;
+CREATE TABLE companions (path BLOB, file TEXT, place BLOB);
+CREATE INDEX companions_by_file ON companions (file);
+CREATE INDEX companions_by_place ON companions (place) WHERE place IS NOT NULL;
 CREATE TABLE outcomes (number INTEGER PRIMARY KEY, outcome BLOB);
 """
 _OPEN = "FROM tasks WHERE number NOT IN (SELECT number FROM outcomes)"
@@ -41,7 +44,9 @@ _OVERHEAD = 4096
 class Plan:
     """Tasks in the order of their inputs, and the outcome of each that has one."""
 
-    def __init__(self) -> None:
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._knows_companions = False
         self._database = sqlite3.connect("")
         self._database.executescript(_SCHEMA)
         self._count = 0
@@ -55,14 +60,17 @@ class Plan:
         for item in inputs:
             self._add(item, "", None, None)
 
-    def add_mirrored(self, inputs: Iterable[Input], job: Job, workspace: Path) -> None:
+    def add_mirrored(self, inputs: Iterable[Input], workspace: Path) -> None:
         """Add inputs that each get their own output, in the folder that holds `workspace`."""
-        folder = os.path.realpath(workspace.parent)
+        folder, job = os.path.realpath(workspace.parent), self._job
         self._ignores_case = workspace.with_name(workspace.name.upper()).exists()
         self._claim_outputs(inputs, folder, job.writer.extension)
+        with os.scandir(folder) as entries:
+            if any(entry.name != workspace.name for entry in entries):
+                self._add_companions(folder)
         for task in self.in_order():
             self.protect(os.path.join(folder, task.output))
-            if job.splits and task.output and self.complete(task, job).subfolder is None:
+            if job.splits and task.output and self.complete(task).subfolder is None:
                 raise subfolder_clash(task)
 
     def _claim_outputs(self, inputs: Iterable[Input], folder: str, extension: str) -> None:
@@ -87,18 +95,36 @@ class Plan:
             more = f"; and {count - len(clashes):,} more" if count > len(clashes) else ""
             raise UsageError(OUTPUT_CLASH, f"nothing converted: {'; '.join(clashes)}{more}")
 
+    def _add_companions(self, folder: str | None = None) -> None:
+        """Note the other files that inputs consist of. It is put off until one may be at risk."""
+        if self._knows_companions:
+            return
+        self._knows_companions = True
+        real_folder = lru_cache(os.path.realpath)
+        for task in self.in_order():
+            for path in map(str, task.input.companions(self._job.from_format, self._job.encoding)):
+                place = folder and _place(path, folder, real_folder)
+                row = os.fsencode(path), _identify(path)[0], place and self._claim(place)
+                self._database.execute("INSERT INTO companions VALUES (?, ?, ?)", row)
+
     def protect(self, output: str) -> None:
-        """Refuse an output that is one of the inputs."""
+        """Refuse an output that is one of the inputs, or a companion of one."""
         file, _ = _identify(output)
-        for task in self._tasks("WHERE file = ?", file) if file else ():
+        if file is None:
+            return
+        for task in self._tasks("WHERE file = ?", file):
             if task.input.error is None:
                 raise overwriting(task.input.name)
+        self._add_companions()
+        if self._companions("WHERE file = ?", file):
+            raise overwriting(output)
 
-    def complete(self, task: Task, job: Job) -> Task:
+    def complete(self, task: Task) -> Task:
         """The task, with what it must know of the others in case it writes several files."""
-        base = task.output.removesuffix(job.writer.extension)
-        near = self._tasks("WHERE place >= ?1 AND place < ?2", *self._starting(base))
-        neighbours = tuple(other.input.path for other in near)
+        base = task.output.removesuffix(self._job.writer.extension)
+        clause, bounds = "WHERE place >= ? AND place < ?", self._starting(base)
+        near = (other.input.path for other in self._tasks(clause, *bounds))
+        neighbours = (*near, *self._companions(clause, *bounds))
         if self._count == 1:
             return task._replace(subfolder="", neighbours=neighbours)
         query = "SELECT 1 FROM tasks WHERE claim >= ? AND claim < ?"
@@ -150,6 +176,10 @@ class Plan:
     def _tasks(self, clause: str, *values: str | bytes) -> Iterator[Task]:
         rows = self._database.execute(f"SELECT task FROM tasks {clause}", values)
         return (pickle.loads(task) for (task,) in rows)
+
+    def _companions(self, clause: str, *values: str | bytes) -> list[str]:
+        rows = self._database.execute(f"SELECT path FROM companions {clause}", values)
+        return [os.fsdecode(path) for (path,) in rows]
 
     def _claim(self, name: str) -> bytes:
         return os.fsencode(name.casefold() if self._ignores_case else name)

@@ -10,10 +10,10 @@ from .. import registry
 from ..errors import NafconvError, StrictError, UsageError
 from ..failures import as_error
 from ..model import Document
+from ..overwriting import protect
 from ..reading import NO_DOCUMENT, peek
 from ..report import Report
 from ..target import DISK_FULL, Target, Writable, writing
-from ..writing import protect
 from . import executors
 from .dispatch import dispatch
 from .inputs import Finder, Scratch
@@ -49,7 +49,7 @@ class Batch:
         self._job = job
         self._observer = observer
         self._reserved = reserved
-        self._plan = Plan()
+        self._plan = Plan(job)
         self._handed_out: dict[int, Task] = {}
         self.results = Results(self._plan.outcomes)
 
@@ -62,7 +62,7 @@ class Batch:
         folder, job, plan = Path(output).absolute(), self._job, self._plan
         with workspace_in(folder) as workspace:
             finder = Finder(job.from_format, lambda: workspace, job.encoding, output)
-            plan.add_mirrored(finder.find(self._arguments), job, workspace)
+            plan.add_mirrored(finder.find(self._arguments), workspace)
             self._planned(finder)
             with self._stoppable():
                 if resume:
@@ -84,6 +84,7 @@ class Batch:
         self.results.skipped = finder.skipped
         for path in filter(None, [*outputs, self._reserved]):
             self._plan.protect(path)
+            protect(finder.archives, [path])
 
     @contextmanager
     def _stoppable(self) -> Iterator[None]:
@@ -136,7 +137,7 @@ class Batch:
     def _hand_out(self) -> Iterator[Task]:
         for task in self._plan.open_tasks():
             self._handed_out[task.number] = task
-            yield self._plan.complete(task, self._job)
+            yield self._plan.complete(task)
 
     def _settle_from_journals(self, workspace: Path) -> None:
         """Count what workers had finished, but not yet told of, when the run was stopped."""
@@ -151,6 +152,7 @@ class Batch:
             self.results.joint_report = self._job.writer.stage_all(self._readable(target), target)
             for path in target.paths:
                 self._plan.protect(str(path))
+            self._job.writer.check_places(target)
             target.commit()
         except BaseException as error:
             if isinstance(error, StrictError):

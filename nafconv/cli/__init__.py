@@ -56,9 +56,12 @@ class _Commands(click.Group):
             return command
         if "2" not in cmd_name:
             return None
-        from .convert import shortcut
+        from .convert import meant_shortcut, shortcut
 
-        return shortcut(cmd_name, registry.BUILT_IN) or shortcut(cmd_name, registry.all_formats())
+        found = shortcut(cmd_name, registry.BUILT_IN) or shortcut(cmd_name, registry.all_formats())
+        if found is None and not ctx.resilient_parsing and (meant := meant_shortcut(cmd_name)):
+            ctx.fail(f"No such command {cmd_name!r}. Did you mean {meant!r}?")
+        return found
 
     def invoke(self, ctx: click.Context) -> Any:
         """Run a command, and end any failure with one line and the right exit status."""

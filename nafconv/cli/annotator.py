@@ -9,16 +9,17 @@ from typing import Any, NamedTuple
 
 from .. import options, registry
 from ..annotating.run import annotate, load
-from ..batch.inputs import STANDARD_INPUT, Finder, Input, Scratch, is_single_file, stem
+from ..batch.inputs import STANDARD_INPUT, Finder, Input, Scratch, files_read, is_single_file, stem
 from ..batch.outcomes import Outcome, Results
 from ..errors import NafconvError, UsageError
 from ..failures import as_error
 from ..model import Document
 from ..options import BAD_OPTION
+from ..overwriting import protect
 from ..reading import NO_DOCUMENT, SEVERAL_DOCUMENTS, choose_reader, documents_in, peek
 from ..report import Code, Report
 from ..target import Target
-from ..writing import Writer, choose_writer, protect
+from ..writing import Writer, choose_writer
 from . import console
 from .console import counted, print_error, print_report, say
 from .convert import Request
@@ -53,6 +54,8 @@ class Annotator:
         self._outcomes: list[Outcome] = []
         self._joint_report: Report | None = None
         self._skipped = 0
+        self._inputs: dict[str, str] = {}
+        """Each file that reading opens, by its real path."""
 
     def run(self) -> int:
         request = self._request
@@ -61,7 +64,7 @@ class Annotator:
             self._check(items)
             annotated = self._annotated(items)
             if request.is_for_folder:
-                self._into_folder(annotated, items)
+                self._into_folder(annotated)
             else:
                 self._into_file(annotated)
         return self._finish()
@@ -75,6 +78,8 @@ class Annotator:
             if is_single_file(argument) or error is None or error.code is not NO_DOCUMENT:
                 break
         self._skipped += finder.skipped
+        files = chain(finder.archives, files_read(items, request.from_format, request.encoding))
+        self._inputs.update((os.path.realpath(path), path) for path in files)
         return items
 
     def _check(self, items: list[Input]) -> None:
@@ -85,7 +90,7 @@ class Annotator:
         ]
         if request.report_path and places[0] == places[1]:
             raise UsageError(BAD_OPTION, "the result and the report cannot go to the same place")
-        protect((item.path for item in items), filter(None, [output, request.report_path]))
+        protect(self._inputs.values(), filter(None, [output, request.report_path]))
         if len(items) > 1 and not (request.is_for_folder or self._writer.joins):
             cause = f"a {self._writer.format.name} file holds one document, but there are several"
             raise UsageError(SEVERAL_DOCUMENTS, f"{cause}; write to a folder with -o FOLDER/")
@@ -121,8 +126,7 @@ class Annotator:
         except Exception as exception:
             self._fail(item.name, as_error(exception, item.name))
 
-    def _into_folder(self, annotated: Iterator[tuple[_Text, Document]], items: list[Input]) -> None:
-        inputs = {os.path.realpath(item.path): item.path for item in items}
+    def _into_folder(self, annotated: Iterator[tuple[_Text, Document]]) -> None:
         makers: dict[Path, _Text] = {}
         for text, document in annotated:
             path = Path(self._request.output or "", text.place + self._writer.extension)
@@ -131,8 +135,8 @@ class Annotator:
                     raise NafconvError(SAME_OUTPUT, f"{path} is already made from {maker.input}")
                 with Target(path) as target:
                     report = self._writer.stage(document, target)
-                    rivals = (inputs.get(os.path.realpath(each)) for each in target.paths)
-                    protect(filter(None, rivals), target.paths)
+                    rivals = (self._inputs.get(os.path.realpath(each)) for each in target.paths)
+                    self._writer.check_places(target, filter(None, rivals))
                     target.commit()
             except NafconvError as error:
                 self._fail(text.input, error)
@@ -156,7 +160,7 @@ class Annotator:
 
             try:
                 self._joint_report = self._writer.stage_all(documents(), target)
-                protect(self._request.inputs, target.paths)
+                self._writer.check_places(target, self._inputs.values())
                 target.commit()
             except UsageError:
                 raise

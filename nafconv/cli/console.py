@@ -12,7 +12,8 @@ from ..report import Entry, Report
 DONE, FAILED, WRONG_USAGE, REFUSED, INTERRUPTED = 0, 1, 2, 3, 130
 
 _COLOURS = {"error": "red", "dropped": "red", "suspect": "yellow", "warning": "yellow"}
-_LONGEST_EXAMPLE = 100
+_LONGEST_EXAMPLE = _WIDTH = 100
+_SUBJECTS_SHOWN, _LOST_FEATURES_SHOWN = 4, 12
 # Documents are quoted in messages, and must not be able to steer the terminal.
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160)) if code != 9}
 
@@ -59,22 +60,52 @@ def print_report(report: Report, quiet: bool = False, *, examples: bool = True) 
     by_code: dict[str, list[Entry]] = {}
     for entry in () if quiet else report:
         by_code.setdefault(entry.code, []).append(entry)
+    is_cut = False
     for code, entries in by_code.items():
         first, count = entries[0], sum(entry.count for entry in entries)
-        line = f"{count:,} × {first.message}{_subjects(entries)} [{code}]"
-        if examples and first.examples:
-            line += f"; first {_shortened(str(first.examples[0]))}"
-        say(f"{_label(first.kind)} {plain(line)}")
+        subjects, hidden = _subjects(entries)
+        example = str(first.examples[0]) if examples and first.examples else ""
+        is_cut = is_cut or hidden > 0 or len(example) > _LONGEST_EXAMPLE
+        pieces = [
+            f"{first.kind} {count:,} × {first.message}",
+            *_listed(subjects + [f"{hidden} more"] * bool(hidden)),
+            f"[{code}]" + (f"; first {_shortened(example)}" if example else ""),
+        ]
+        pieces = list(map(plain, pieces))
+        is_long = first.kind == "dropped" and len(subjects) > 1
+        text = _wrapped(pieces) if is_long else " ".join(pieces)
+        say(_label(first.kind) + text.removeprefix(first.kind))
+    if is_cut:
+        say("this summary is cut short; --report FILE.json stores all of it")
 
 
-def _subjects(entries: list[Entry]) -> str:
-    """The commonest subjects. All are named where they were lost."""
-    subjects = [entry.subject for entry in sorted(entries, key=lambda entry: -entry.count)]
-    subjects = [subject for subject in subjects if subject]
-    shown = 12 if entries[0].kind == "dropped" else 4
-    if len(subjects) > shown + 1:
-        subjects[shown:] = [f"{len(subjects) - shown} more"]
-    return f" ({', '.join(subjects)})" if subjects else ""
+def _subjects(entries: list[Entry]) -> tuple[list[str], int]:
+    """The commonest subjects, and how many are left out. What is lost whole is never left out."""
+    rest = sorted((entry for entry in entries if entry.subject), key=lambda entry: -entry.count)
+    whole, shown = [], _SUBJECTS_SHOWN
+    if entries[0].kind == "dropped" and len(entries) > 1:
+        whole = [f"{entry.count:,} × {entry.subject}" for entry in rest if "." not in entry.subject]
+        rest = [entry for entry in rest if "." in entry.subject]
+        rest.sort(key=lambda entry: entry.subject != "document.text")
+        shown = _LOST_FEATURES_SHOWN
+    hidden = len(rest) - shown if len(rest) > shown + 1 else 0
+    return whole + [entry.subject for entry in rest[: len(rest) - hidden]], hidden
+
+
+def _listed(items: list[str]) -> list[str]:
+    """The pieces of `(a, b, c)`, between which a line may break."""
+    last = len(items) - 1
+    return ["(" * (n == 0) + item + (")" if n == last else ",") for n, item in enumerate(items)]
+
+
+def _wrapped(pieces: list[str]) -> str:
+    lines = pieces[:1]
+    for piece in pieces[1:]:
+        if len(lines[-1]) + len(piece) < _WIDTH:
+            lines[-1] += f" {piece}"
+        else:
+            lines.append(f"    {piece}")
+    return "\n".join(lines)
 
 
 def _shortened(text: str) -> str:

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import click
 
 from .. import api, registry
-from ..batch.inputs import STANDARD_INPUT, is_single_file, single_input
+from ..batch.inputs import STANDARD_INPUT, files_read, is_single_file, single_input
 from ..errors import NafconvError, UsageError
 from ..failures import as_error
 from ..options import BAD_OPTION
-from ..reading import SEVERAL_DOCUMENTS
+from ..overwriting import protect
+from ..reading import SEVERAL_DOCUMENTS, meant_format
 from ..registry import Format
 from ..report import Report
-from ..writing import protect
 from . import flags
 from .console import DONE, print_report
 from .files import destination, is_standard_output, target_format
@@ -105,6 +105,8 @@ def _check(request: Request, into_folder: bool) -> None:
 def _convert_file(request: Request) -> int:
     """One file into one file, with none of a batch's machinery imported."""
     item = single_input(request.inputs[0])
+    if request.report_path is not None:
+        protect(files_read([item], request.from_format, request.encoding), [request.report_path])
     try:
         report = api.convert(
             item.source(request.encoding),
@@ -178,4 +180,12 @@ def shortcut(name: str, formats: Mapping[str, Format]) -> click.Command | None:
         writer = formats.get(name.removeprefix(f"{reader.name}2"))
         if writer and name == f"{reader.name}2{writer.name}" and reader.reads and writer.writes:
             return _command(name, f"Convert {reader.name} to {writer.name}.", reader, writer)
+    return None
+
+
+def meant_shortcut(name: str) -> str | None:
+    """The shortcut for one that is spelt with extensions, as `naf2ttl` is."""
+    reader, writer = map(meant_format, name.split("2", 1))
+    if reader and writer and reader.reads and writer.writes:
+        return f"{reader.name}2{writer.name}"
     return None

@@ -10,12 +10,13 @@ from ..batch.inputs import STANDARD_INPUT, Finder, Scratch, single_input
 from ..errors import NafconvError, StrictError, UsageError
 from ..failures import as_error
 from ..model import Document
+from ..overwriting import protect
 from ..reading import choose_reader, documents_in, only
 from ..registry import UNKNOWN_FORMAT, Format
 from ..report import Report
 from ..source import Source
 from ..target import Target, Writable
-from ..writing import Writer, choose_writer, protect
+from ..writing import Writer, choose_writer
 from .console import DONE, FAILED, counted, print_error, print_report, say
 
 Result = TypeVar("Result")
@@ -111,13 +112,11 @@ def deliver(
     strict: bool = False,
     verify: bool = False,
     quiet: bool = False,
-    in_full: Report | None = None,
     **options: Any,
 ) -> Report:
     """Write documents to one file as the flags in `flags.writing` ask, and give the report.
 
-    `inputs` are paths that must not be overwritten. `options` are the writer's. `in_full` is a
-    document's report whose examples are all to be stored, and not only the first few.
+    `inputs` are paths that must not be overwritten. `options` are the writer's.
     """
     row, inputs = target_format(output, to_format), list(inputs)
     writer = Writer(row, format_options.for_writing(row, options), strict, verify)
@@ -127,19 +126,12 @@ def deliver(
         try:
             report = writer.stage_all(documents, target)
         except StrictError as error:
-            store_report(_completed(error.report, in_full), report_path)
+            store_report(error.report, report_path)
             raise
-        protect(inputs, target.paths)
+        writer.check_places(target, inputs)
         target.commit()
-    store_report(_completed(report, in_full), report_path)
+    store_report(report, report_path)
     print_report(report, quiet)
-    return report
-
-
-def _completed(report: Report, in_full: Report | None) -> Report:
-    examples = {(entry.code, entry.subject): entry.examples for entry in in_full or ()}
-    for entry in report:
-        entry.examples = max(entry.examples, examples.get((entry.code, entry.subject), []), key=len)
     return report
 
 

@@ -8,13 +8,25 @@ import click
 from .. import registry
 from ..options import flag
 from ..registry import Format, Option
+from ..target import check_name
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Side = Literal["read_options", "write_options"]
 
+
+def _output_name(ctx: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
+    if name is not None:
+        check_name(name)
+    return name
+
+
 inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 output = click.option(
-    "-o", "--output", metavar="OUTPUT", help="Where to write (default: standard output)."
+    "-o",
+    "--output",
+    metavar="OUTPUT",
+    callback=_output_name,
+    help="Where to write (default: standard output).",
 )
 from_format = click.option(
     "--from", "from_format", metavar="FORMAT", help="The input's format (default: by its content)."
@@ -26,7 +38,11 @@ encoding = click.option(
     "--encoding", metavar="NAME", help="The input's encoding, whatever it seems to be."
 )
 report = click.option(
-    "--report", "report_path", metavar="FILE.json", help="Store the full report as JSON."
+    "--report",
+    "report_path",
+    metavar="FILE.json",
+    callback=_output_name,
+    help="Store the full report as JSON.",
 )
 strict = click.option(
     "--strict", is_flag=True, help="Write nothing where something would be dropped."

@@ -7,7 +7,7 @@ import click
 from .. import registry
 from ..batch.inputs import STANDARD_INPUT, single_input
 from ..model import Document
-from ..writing import files_of
+from ..overwriting import files_of
 from . import flags
 from .files import deliver, is_standard_output, read_one, target_format
 
@@ -49,11 +49,13 @@ def command(
     documents = [read_one(name, from_format, encoding, read_options) for name in names]
     if is_standard_output(options["output"]):
         options["to_format"] = options["to_format"] or documents[0].format
-    inputs = [path for each in zip(names, documents, strict=True) for path in _files(*each)]
+    inputs = [
+        path for each in zip(names, documents, strict=True) for path in _files(*each, encoding)
+    ]
     merged = merge(*documents, layers=layers or None, prune=prune)
-    deliver([merged], inputs, in_full=merged.report, **options)
+    deliver([merged], inputs, **options)
 
 
-def _files(name: str, document: Document) -> list[str]:
-    source = single_input(name).source()
+def _files(name: str, document: Document, encoding: str | None) -> list[str]:
+    source = single_input(name).source(encoding)
     return list(map(str, files_of(source, registry.by_name(document.format or ""))))

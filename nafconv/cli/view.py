@@ -10,12 +10,13 @@ from ..batch.inputs import single_input
 from ..errors import NafconvError
 from ..model import Document
 from ..options import among
+from ..overwriting import files_of, protect
 from ..reading import NO_DOCUMENT, choose_reader, documents_in, peek
 from ..report import Report
 from ..target import Target
-from ..writing import files_of, protect
+from ..writing import report_name
 from . import flags
-from .console import counted, say
+from .console import counted, print_report, say
 from .files import destination
 
 
@@ -60,6 +61,8 @@ def command(
         document = _pick(documents, number or 1, source.name)
         target.write(page_html(document, layers=shown, findings=findings_of(document)).encode())
         target.commit()
+    report_name(target, "a web page", (".html",), notes := Report())
+    print_report(notes)
     if several and number is None:
         say("this is the first of several documents; choose another with --document N")
 

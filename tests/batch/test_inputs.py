@@ -187,7 +187,8 @@ def test_a_companion_never_overwrites_an_input():
 
 def test_a_companion_never_overwrites_another_input():
     put({"in/x/a.kaf": kaf(), "in/y/x/a.txt": naf()})
-    assert run("convert in --to pair -o in/y").exit_code == 0  # Not an input: it is in the output.
+    # Not an input, since it is in the output.
+    assert "[overwrites-unrelated]" in run("convert in --to pair -o in/y").stderr
     put({"in/y/x/a.txt": naf()})
     assert "[overwrites-input]" in run("convert in in/y/x/a.txt --to pair -o in/y").stderr
     assert Path("in/y/x/a.txt").read_text() == naf()

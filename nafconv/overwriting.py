@@ -1,0 +1,72 @@
+"""Files that an output must not replace: inputs, and those that the user never named."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from . import registry
+from .errors import NafconvError, UsageError
+from .registry import Format
+from .report import Code
+from .source import Source
+from .target import Target
+
+OVERWRITES_INPUT = Code(
+    "overwrites-input",
+    "error",
+    "an output would replace an input",
+    "Write to another file or folder.",
+)
+OVERWRITES_UNRELATED = Code(
+    "overwrites-unrelated",
+    "error",
+    "a companion of the output would replace a file that is no part of an earlier output",
+    "Move or delete that file, or write under another name or to another folder.",
+)
+
+
+def files_of(source: Source, row: Format) -> list[Path]:
+    """The files that reading a source opens. A format of several has `companions(source)`."""
+    if source.path is None:
+        return []
+    companions = getattr(row.load(), "companions", None)
+    return [source.path, *(companions(source) if companions else ())]
+
+
+def protect(inputs: Iterable[str | Path], outputs: Iterable[str | Path]) -> None:
+    """Refuse outputs that are inputs, under whatever name. Inputs are listed only if need be."""
+    existing = [output for output in map(Path, outputs) if output.is_file()]
+    for path in inputs if existing else ():
+        for output in existing:
+            if os.path.exists(path) and output.samefile(path):  # noqa: PTH110
+                raise overwriting(str(output))
+
+
+def overwriting(name: str) -> UsageError:
+    return UsageError(OVERWRITES_INPUT, "this input would be overwritten; write elsewhere", name)
+
+
+def protect_unrelated(target: Target, row: Format) -> None:
+    """Refuse companions that would change a file which is not the earlier output's."""
+    changed = target.changed_companions()
+    if changed and target.path and (unrelated := _unrelated(changed, target.path, row)):
+        cause = f"writing {target.path.name} would replace this file, which is no part of it"
+        raise UsageError(
+            OVERWRITES_UNRELATED, f"{cause}; move it, or write elsewhere", str(unrelated[0])
+        )
+
+
+def _unrelated(paths: list[Path], main: Path, row: Format) -> list[Path]:
+    if not main.is_file():
+        return paths
+    if not hasattr(row.load(), "companions"):
+        return []  # The format cannot say which files are its own.
+    earlier = Source(main)
+    with suppress(NafconvError):
+        if registry.detect(earlier).name == row.name:
+            own = set(map(os.path.realpath, files_of(earlier, row)))
+            left_behind = getattr(row.load(), "left_behind", lambda source, path: False)
+            unlisted = (path for path in paths if os.path.realpath(path) not in own)
+            return [path for path in unlisted if not left_behind(earlier, path)]
+    return paths
