@@ -95,9 +95,12 @@ def _facts(summary: "Summary") -> Iterator[tuple[str, str]]:
 
 
 def _layer(summary: "Summary", layer: str) -> tuple[str, str, str]:
+    size = f"{summary.size_of(layer):,}"
+    if layer == "sentences":  # The tokens draw the boundaries; see the line `size`.
+        return layer, size, f"their own record, of {summary.sentences:,} in all"
     kinds = summary.kinds_in(layer).items()
     parts = (counted(n, KINDS[kind].label) for kind, n in kinds if KINDS[kind].layer != layer)
-    return layer, f"{summary.size_of(layer):,}", ", ".join(parts)
+    return layer, size, ", ".join(parts)
 
 
 def _show_rows(
