@@ -30,3 +30,12 @@ def test_a_total_counts_annotations_and_documents():
     assert total.kinds_in("predicates") == {"predicate": 2, "role": 4}
     assert (total.size_of("predicates"), total.layers["predicates"]) == (2, 2)
     assert summary.size_of("predicates") == 1
+
+
+def test_sentences_count_with_or_without_a_record_of_their_own():
+    row = "1\tGulls\t_\t_\t_\t_\t_\t_\t_\t_\n\n"
+    document = load(row * 2, "conllu")
+    document.layer("sentences").clear()
+    document.add("sentence", document.tokens[:1], sent_id="a")
+    summary = summarise(document)
+    assert (summary.sentences, summary.size_of("sentences")) == (2, 1)

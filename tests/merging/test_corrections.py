@@ -140,6 +140,8 @@ def test_no_native_tag_is_guessed_from_a_upos(pos, upos, xpos, expected, is_at_o
     merged = nafconv.merge(base, load("".join(rows) + "\n"))
     assert merged.terms[1].features == {"lemma": "x", **expected}
     assert (("merge-tags-at-odds", "term.pos") in noted(merged)) == is_at_odds
+    exported = load(dump(load(dump(merged, "naf")[0]), "conllu")[0]).terms[1]
+    assert (exported["upos"], exported["xpos"]) == (upos, expected["pos"])
 
 
 def test_a_upos_reaches_a_coarse_pos_whose_xpos_is_in_morphofeat():
