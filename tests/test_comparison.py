@@ -117,3 +117,12 @@ def test_a_report_excuses_only_what_it_counts(subject, count, left):
     poorer.entities.clear()
     report.add(Code("lost", "dropped", "", ""), subject, count=count)
     assert len(unreported(original, poorer, report)) == left
+
+
+def test_an_unknown_element_in_a_tree_is_no_node():
+    data = edited(HARBOUR, "<tree>", "<tree><odd/>")
+    other = load(data)
+    other.layer("constituency")[0].children.insert(
+        0, nafconv.Annotation("extension", None, {"#name": "x"})
+    )
+    assert [each.change for each in nafconv.diff(load(data), other)] == ["added"]

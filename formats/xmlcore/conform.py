@@ -130,7 +130,9 @@ class _Attempt:
         tag, at, attribute = name.partition("@")
         if at and (tag in self.containers or tag in ("raw", FEATURES)):
             return is_attribute(attribute)
-        return is_attribute(name) and name not in ("version", "lang", XML_LANG)
+        if at and not tag:
+            return attribute in ("text", "language")
+        return is_attribute(name) and name not in ("version", "lang", "text", "language", XML_LANG)
 
     def _split_all(
         self,

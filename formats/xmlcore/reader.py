@@ -16,6 +16,7 @@ from .elements import ElementReader
 from .spelling import (
     CONTAINER,
     CONTAINER_VARIANTS,
+    ESCAPE,
     FEATURES,
     HEADER,
     IN_FEATURES,
@@ -94,7 +95,10 @@ class Reading:
             features[XML_LANG] = features.pop("lang")
         self.document.language = features.pop(XML_LANG, None)
         self.choices["version"] = features.pop("version", "")
-        self.document.features = features
+        self.document.features = {
+            ESCAPE + name if name in ("text", "language") else name: value
+            for name, value in features.items()
+        }
 
     def _read_layers(self, parent: Node, *, in_features: bool) -> None:
         self._flag_text_between(parent)

@@ -255,7 +255,7 @@ def _attributes_by_container(features: Features) -> dict[str | None, Features]:
     by_container: dict[str | None, Features] = {}
     for name, value in features.items():
         tag, at, attribute = name.partition("@")
-        container, attribute = (tag, attribute) if at and tag[0] != "{" else (None, name)
+        container, attribute = (tag or None, attribute) if at and name[0] != "{" else (None, name)
         by_container.setdefault(container, {})[attribute] = value
     return by_container
 

@@ -148,16 +148,16 @@ class Places:
     def _place_trees(self, trees: list[Annotation]) -> None:
         """A node is its first leaf and its height above that."""
         for tree in trees:
-            nodes = {node.id: node for node in tree.children if not isinstance(node, Link)}
+            nodes = {n.id: n for n in tree.children if n.id and not isinstance(n, Link)}
             edges = [edge for edge in tree.children if isinstance(edge, Link)]
             parent_of = {edge.source: edge.target for edge in reversed(edges)}
             leaves = tree.children_of("terminal")
             self._name_apart(leaves)
             for leaf in sorted(leaves, key=self.of):
-                node, height = nodes.get(parent_of.get(leaf.id or "")), 1
+                node, height = nodes.get(parent_of.get(leaf.id or "", "")), 1
                 while node is not None and node not in self._of:
                     self._fix(node, (self.atoms["node", self._of[leaf], height],))
-                    node, height = nodes.get(parent_of.get(node.id or "")), height + 1
+                    node, height = nodes.get(parent_of.get(node.id or "", "")), height + 1
             self._name_apart([node for node in nodes.values() if node not in self._of])
 
     def _name_apart(self, annotations: list[Annotation]) -> None:

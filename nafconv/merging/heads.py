@@ -91,6 +91,7 @@ class Graph:
         source, target = self._term_for(head), self._term_for(word)
         kind = _KIND_OF_LAYER[self._layer]
         link = Link(kind, None, content(theirs.features), source=source, target=target)
+        link.children = [child.deep_copy() for child in theirs.children]
         for marker in filter(marks_root, self._into[target]):
             self._scene.remove(marker, self._links)
         self._links.append(link)

@@ -288,3 +288,9 @@ def test_an_older_factuality_with_content_of_its_own_is_parked_whole():
         '<factualitylayer><factvalue id="w2" prediction="CT+"><more/></factvalue></factualitylayer>'
     )
     assert written(load(naf(WORDS + layer)), naf_version="3.3").find("factualities") is None
+
+
+def test_root_attributes_named_like_the_documents_own_parts_survive():
+    document = load(naf(WORDS, 'xml:lang="en" language="English" text="story"'))
+    assert [written(document).get(name) for name in ("language", "text")] == ["English", "story"]
+    assert dump(document, "text", verify=True)[1].count("dropped") > 0

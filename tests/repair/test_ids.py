@@ -59,7 +59,8 @@ def test_a_token_without_an_id_gets_one_that_nothing_points_at():
 
 def test_a_link_without_an_id_beside_one_with_an_empty_id():
     times = '<timeExpressions><timex3 id="a"/></timeExpressions>'
-    links = '<temporalRelations><tlink id="" from="a" to="a"/><tlink from="a" to="a"/></temporalRelations>'
+    links = '<tlink id="" from="a" to="a"/><tlink from="a" to="a"/>'
+    links = f"<temporalRelations>{links}</temporalRelations>"
     assert [link.source for link in load(naf(times + links)).layer("temporal_relations")] == [
         "a",
         "a",
