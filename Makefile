@@ -8,7 +8,7 @@ DEV := .venv/bin
 demo: $(DEMO)/.installed
 	$(DEMO)/nafconv kaf2naf fixtures/kaf -o build/demo --verify
 	$(DEMO)/nafconv validate build/demo
-	$(DEMO)/nafconv view build/demo/otters.naf -o build/otters.html -q
+	$(DEMO)/nafconv view build/demo/otters.naf -o build/otters.html
 	@echo "The NAF files are in build/demo. Open build/otters.html to see one."
 
 test: $(DEV)/.installed

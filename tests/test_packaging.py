@@ -1,5 +1,6 @@
 """nafconv as users install it: from a wheel and from git, outside the checkout."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,7 @@ import tomllib
 
 import pytest
 
-from tests.support import ROOT, assert_valid_naf, shared
+from tests.support import FIXTURES, ROOT, assert_valid_naf, shared
 
 SOURCES = ("nafconv", "formats", "pyproject.toml", "README.md")
 
@@ -63,3 +64,15 @@ def test_every_package_is_shipped():
     folders = [file.parent for top in SOURCES[:2] for file in (ROOT / top).rglob("__init__.py")]
     found = {".".join(folder.relative_to(ROOT).parts) for folder in folders}
     assert {name.replace("nafconv.formats", "formats") for name in listed} == found
+
+
+def test_the_demo_sets_itself_up_and_migrates_the_bundled_corpus(checkout):
+    shutil.copy(ROOT / "Makefile", checkout)
+    shutil.copytree(FIXTURES, checkout / "fixtures")
+    run("make", "demo", f"PYTHON={sys.executable}", cwd=checkout)
+    made = {path.stem for path in checkout.glob("build/demo/*.naf")}
+    assert made == {path.stem for path in FIXTURES.glob("kaf/*")}
+    assert "Zeeland" in (checkout / "build/otters.html").read_text(encoding="utf-8")
+    installed = run(checkout / ".venv-demo/bin/pip", "freeze", cwd=checkout)
+    assert "lxml" in installed
+    assert not re.search(r"(?im)^(spacy|torch)\b", installed)
