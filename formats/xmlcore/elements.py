@@ -5,7 +5,7 @@ from lxml.etree import _Element as Node
 from nafconv.model import Annotation, Features, Link, Span
 from nafconv.report import Code, Report
 
-from .spelling import MISSPELT_TAGS, TAG, WRAPPERS, Element, Parent
+from .spelling import MISSPELT_TAGS, TAG, Element, Parent
 
 MISSPELT = Code(
     "misspelt",
@@ -89,7 +89,7 @@ class ElementReader:
                     self.choices[f"{row.name}/wrapper"] = wrapper or ""
             elif inner := row.by_tag.get(tag):  # type: ignore[arg-type]
                 owner.children.append(self.read(child, inner))
-            elif wraps(str(tag), row):
+            elif tag in row.wrappers:
                 self._read_wrapper(child, owner, row)
             elif tag == row.target_tag and row.span_tag:
                 self._read_bare_target(child, owner, row)
@@ -191,17 +191,6 @@ class ElementReader:
             token["form"] = bare
             if not token.children:
                 self.report.add(PADDED_TOKEN, "token.form", token.id, token.line, repr(form))
-
-
-def wraps(tag: str, row: Element) -> bool:
-    """Whether a tag within an element of this row only groups what is in it."""
-    if tag == "references":
-        return row.span_tag == "span"
-    if tag == "externalReferences":
-        return "external_ref" in row.by_kind
-    return tag in WRAPPERS and (
-        tag == row.span_wrapper or any(tag == child.wrapper for child in row.by_kind.values())
-    )
 
 
 def _count(value: str | None) -> int | None:

@@ -9,7 +9,6 @@ from nafconv.names import is_name
 from nafconv.parking.characters import FORBIDDEN
 
 from . import dtd
-from .elements import wraps
 from .spelling import CONTAINER, MISSPELT_TAGS, TAG, Element, Parent
 
 Groups = Iterator[Sequence[Annotation]]
@@ -170,7 +169,7 @@ def _means_something(tag: str, parent: Parent) -> bool:
     if not isinstance(parent, Element):
         return False
     spans = (parent.span_tag, parent.target_tag) if parent.span_tag else ()
-    return tag in spans or wraps(tag, parent)
+    return tag in spans or tag in parent.wrappers
 
 
 # A term's `head` is a reference too, but no DTD says so.

@@ -5,7 +5,6 @@ Reading folds them back from what is visible, so they survive without any parked
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from operator import attrgetter
 
 from nafconv.model import Annotation, Document, Features, Span
 from nafconv.report import Code, Report
@@ -128,8 +127,7 @@ def _fold_references(annotation: Annotation) -> bool:
 
 def _unfold_tags(document: Document, pos: str, report: Report) -> None:
     terms = document.terms
-    ud = frozenset(_UD)
-    tagged = len(terms) - sum(map(ud.isdisjoint, map(attrgetter("features"), terms)))
+    tagged = len({term for name in _UD for term in terms if name in term.features})
     if not tagged:
         return
     has_own_references = any(c.get("resource") == "UD" for term in terms for c in term.children)

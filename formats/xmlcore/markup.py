@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from nafconv.names import is_name, unused
-from nafconv.parking.characters import FORBIDDEN
 
 from .spelling import XML_LANG
 
@@ -16,7 +15,6 @@ _ESCAPES = {
     "\n": "&#10;",
     "\r": "&#13;",
 }
-_SEPARATOR = "\0"
 _FORBIDDEN_BYTES = bytes(code for code in range(32) if chr(code) not in _ESCAPES)
 _XML_NAMESPACE = XML_LANG[1:].partition("}")[0]
 
@@ -45,19 +43,17 @@ class Markup:
 
     def add_cdata(self, text: str) -> None:
         self.flush()
-        body = text.replace("]]>", "]]]]><![CDATA[>").replace("\r", "]]>&#13;<![CDATA[")
-        _refuse_forbidden(text)
-        self.chunks.append(f"<![CDATA[{body}]]>".encode())
+        body = _encoded(text).replace(b"]]>", b"]]]]><![CDATA[>")
+        self.chunks.append(b"<![CDATA[%s]]>" % body.replace(b"\r", b"]]>&#13;<![CDATA["))
 
     def flush(self) -> None:
+        """Bytes are far quicker to search, split and format than text."""
         values = self.values
-        escaped = joined = _SEPARATOR.join(values)
-        _refuse_forbidden(joined, separators=max(len(values) - 1, 0))
+        joined = _encoded("\0".join(values), separators=max(len(values) - 1, 0))
         for character, escape in _ESCAPES.items():
-            if character in escaped:
-                escaped = escaped.replace(character, escape)
-        filling = values if escaped is joined else escaped.split(_SEPARATOR)
-        self.chunks.append(("".join(self.pieces) % tuple(filling)).encode())
+            joined = joined.replace(character.encode(), escape.encode())
+        filling = tuple(joined.split(b"\0")) if values else ()
+        self.chunks.append("".join(self.pieces).encode() % filling)
         self.pieces.clear()
         values.clear()
 
@@ -85,10 +81,13 @@ class Markup:
         return f"{self._prefixes[uri]}:{local}"
 
 
-def _refuse_forbidden(text: str, separators: int = 0) -> None:
-    data = text.encode(errors="surrogatepass")
-    # Searching bytes is quick. Surrogates and U+FFFE start with one of these two.
-    is_doubtful = b"\xed" in data or b"\xef\xbf" in data
+def _encoded(text: str, separators: int = 0) -> bytes:
+    """The text in UTF-8, unless it holds a forbidden character other than so many separators."""
+    try:
+        data = text.encode()
+    except UnicodeEncodeError:  # A lone surrogate.
+        raise ForbiddenCharacterError from None
     controls = len(data) - len(data.translate(None, _FORBIDDEN_BYTES))
-    if controls > separators or (is_doubtful and FORBIDDEN.search(text.replace(_SEPARATOR, ""))):
+    if controls > separators or "\ufffe" in text or "\uffff" in text:
         raise ForbiddenCharacterError
+    return data

@@ -210,7 +210,7 @@ class Reading:
 
 def _ink(text: bytes) -> int:
     """How much of a text is not white space."""
-    return len(text.translate(None, b" \t\r\n"))
+    return 0 if text.isspace() else len(text.translate(None, b" \t\r\n"))
 
 
 def _standard_tag(node: Node) -> str:

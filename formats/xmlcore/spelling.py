@@ -20,7 +20,6 @@ ESCAPE = "@"
 """Put before an unknown attribute whose name the model uses for something else."""
 
 TEXT_FEATURES = {"token": "form", "subtoken": "form", "topic": "label"}
-WRAPPERS = frozenset({"externalReferences", "references", "kafReferences", "roles"})
 MISSPELT_TAGS = {
     "linguisticProcessor": "linguisticProcessors",
     "externalReference": "externalRef",
@@ -207,6 +206,8 @@ class Element(Parent):
     span_wrapper: str | None = None
     wrapper: str | None = None
     """The element that stands around a run of these."""
+    wrappers: frozenset[str] = frozenset()
+    """The tags within it that only group what is in them."""
     feature_of: Mapping[str, str] = field(default_factory=dict)
     """The attributes that the model knows by another name."""
     variants: Mapping[str, str] = field(default_factory=dict)
@@ -229,10 +230,19 @@ def containers(format: str) -> Mapping[str, Container]:
 
     for name, element in elements.items():
         adopt(element, _CHILDREN.get(name, "").split() or list(KINDS[element.kind].children))
+        element.wrappers = _wrappers(element)
     table = {tag: Container(tag, layer=layer) for tag, (layer, _) in _CONTAINERS.items()}
     for tag, (_, names) in _CONTAINERS.items():
         adopt(table[tag], names.split())
     return table
+
+
+def _wrappers(element: Element) -> frozenset[str]:
+    tags = [child.wrapper for child in element.by_kind.values()]
+    tags.append("references" if element.span_tag == "span" else element.span_wrapper)
+    if "external_ref" in element.by_kind:
+        tags.append("externalReferences")
+    return frozenset(filter(None, tags))
 
 
 def _element(name: str, format: str) -> Element:

@@ -1,7 +1,7 @@
 """Spelling a conforming document as XML. Filling templates is far quicker than building a tree."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from nafconv.model import Annotation, Document, Features, Link, Span
 
@@ -22,11 +22,16 @@ from .spelling import (
 _STEP = "  "
 _FLUSH_EVERY = 50_000
 
+Shape = tuple[object, ...]
+"""Whether an annotation lacks an id, then the names of its features."""
 
-class _Style(NamedTuple):
+
+@dataclass(slots=True)
+class _Style:
     """The markup of one element at one indentation, with the document's variants chosen."""
 
     tag: str
+    end_tag: str
     attribute_of: Mapping[str, str]
     target_attribute: str
     before_spans: str
@@ -35,8 +40,12 @@ class _Style(NamedTuple):
     span_start: str
     target: str
     span_end: str
-    start_tags: dict[tuple[object, ...], str]
-    """By whether there is an id, and the names of the features."""
+    start_tags: dict[Shape, str] = field(default_factory=dict)
+    spans: dict[int, str] = field(default_factory=dict)
+
+    def span_of(self, size: int) -> str:
+        self.spans[size] = self.span_start + self.target * size + self.span_end
+        return self.spans[size]
 
 
 class Writer:
@@ -51,7 +60,7 @@ class Writer:
         self.containers = containers(format)
         self._offsets = choices.get("offsets") != "none"
         self._came_empty = choices.get("empty", "").split()
-        self._styles: dict[tuple[Element, str], _Style] = {}
+        self._styles: dict[tuple[Element, str, str], _Style] = {}
         prefixes = (name for name in choices if name.startswith("xmlns:"))
         self._out = Markup({name.removeprefix("xmlns:"): choices[name] for name in prefixes})
 
@@ -114,37 +123,44 @@ class Writer:
             self._out.add(f"{indent}</{tag}>")
 
     def _children(self, annotations: list[Annotation], parent: Parent, indent: str) -> None:
-        remaining = len(annotations)
-        for kind, row in parent.by_kind.items():
-            group = [annotation for annotation in annotations if annotation.kind == kind]
-            if group and row.wrapper:
-                self._out.pieces.append(f"{indent}<{row.wrapper}>")
-                self._group(group, row, indent + _STEP)
-                self._out.pieces.append(f"{indent}</{row.wrapper}>")
-            elif group:
-                self._group(group, row, indent)
-            remaining -= len(group)
-            if not remaining:
-                return
+        by_kind: dict[str, list[Annotation]] = {}
         for annotation in annotations:
-            if annotation.kind == "extension":
-                self._extension(annotation, indent)
+            if annotation.kind in by_kind:
+                by_kind[annotation.kind].append(annotation)
+            else:
+                by_kind[annotation.kind] = [annotation]
+        for kind, row in parent.by_kind.items():
+            if kind not in by_kind:
+                continue
+            if row.wrapper:
+                self._out.pieces.append(f"{indent}<{row.wrapper}>")
+                self._group(by_kind[kind], row, indent + _STEP)
+                self._out.pieces.append(f"{indent}</{row.wrapper}>")
+            elif row.name == "location":
+                for location in map(Annotation.copy, by_kind[kind]):
+                    self._group([location], row, indent, location.features.pop(TAG, ""))
+            else:
+                self._group(by_kind[kind], row, indent)
+        for extension in by_kind.get("extension", ()):
+            self._extension(extension, indent)
 
-    def _group(self, group: list[Annotation], row: Element, indent: str) -> None:
+    def _group(self, group: list[Annotation], row: Element, indent: str, tag: str = "") -> None:
         """Annotations of one kind. Nearly all the time of writing is spent in this loop."""
-        style = self._styles.get((row, indent)) or self._style(row, indent)
-        add, values, start_tags = self._out.pieces.append, self._out.values, style.start_tags
-        set_apart = TAG if row.name == "location" else row.text_feature
-        has_region = row.has_region and self._offsets
-        tag, apart = style.tag, ""
+        style = self._styles.get((row, indent, tag)) or self._style(row, indent, tag)
+        add, values = self._out.pieces.append, self._out.values
+        text_feature, has_region = row.text_feature, row.has_region and self._offsets
+        last_shape, start_tag = None, ""
         for annotation in group:
             features, id = annotation.features, annotation.id
-            if set_apart:
+            shape = [id is None, *features]
+            if text_feature and shape[-1] != text_feature:  # Its value must follow the attributes.
                 features = features.copy()
-                apart = features.pop(set_apart, "")
-                tag = apart if set_apart == TAG else tag
-            shape = (tag, id is None, *features)
-            add(start_tags.get(shape) or self._start_tag(shape, features, row, style, indent))
+                features[text_feature] = features.pop(text_feature, "")
+                shape = [id is None, *features]
+            if shape != last_shape:
+                last_shape, key = shape, tuple(shape)
+                start_tag = style.start_tags.get(key) or self._start_tag(key, row, style, indent)
+            add(start_tag)
             if id is not None:
                 values.append(id)
             if type(annotation) is Link:
@@ -157,27 +173,25 @@ class Writer:
                     if end is None
                     else f' offset="{start}" length="{end - start}"'
                 )
-            if row.text_feature:
+            if text_feature:
                 add(">%s")
-                values.append(apart)
-                if annotation.children:
-                    self._children(annotation.children, row, "")
-                add(f"</{tag}>")
-            elif annotation.spans or annotation.children:
-                add(style.before_spans if annotation.spans else ">")
+            elif annotation.spans:
+                add(style.before_spans)
                 for span in annotation.spans:
                     if span.features or span.marks:
                         self._marked_span(span, row, style)
                     else:
-                        add(style.span_start + style.target * len(span.targets) + style.span_end)
+                        add(style.spans.get(size := len(span.targets)) or style.span_of(size))
                         values += span.targets
-                if annotation.spans:
-                    add(style.after_spans)
-                if annotation.children:
-                    self._children(annotation.children, row, indent + _STEP)
-                add(f"{indent}</{tag}>")
+                add(style.after_spans)
+            elif annotation.children:
+                add(">")
             else:
                 add("/>")
+                continue
+            if annotation.children:
+                self._children(annotation.children, row, "" if text_feature else indent + _STEP)
+            add(style.end_tag)
         if len(values) > _FLUSH_EVERY:
             self._out.flush()
 
@@ -191,22 +205,16 @@ class Writer:
                 self._out.add(style.target, id)
         self._out.add(style.span_end)
 
-    def _start_tag(
-        self,
-        shape: tuple[object, ...],
-        features: Features,
-        row: Element,
-        style: _Style,
-        indent: str,
-    ) -> str:
-        tag, lacks_id = shape[:2]
+    def _start_tag(self, shape: Shape, row: Element, style: _Style, indent: str) -> str:
+        lacks_id, *features = shape
         names = [] if lacks_id else [row.id_attribute or ""]
-        names += [*(("from", "to") if row.has_ends else ()), *features]
+        names += ("from", "to") if row.has_ends else ()
+        names += map(str, features[:-1] if row.text_feature else features)
         attributes = [style.attribute_of.get(name, name) for name in names]
-        style.start_tags[shape] = indent + self._out.start_tag(str(tag), attributes)
+        style.start_tags[shape] = indent + self._out.start_tag(style.tag, attributes)
         return style.start_tags[shape]
 
-    def _style(self, row: Element, indent: str) -> _Style:
+    def _style(self, row: Element, indent: str, own_tag: str) -> _Style:
         def chosen(aspect: str, options: tuple[str, ...]) -> str:
             choice = self.choices.get(row.name + aspect)
             return choice if choice in options else options[0]
@@ -218,8 +226,10 @@ class Writer:
         wrapper = chosen("/wrapper", (row.span_wrapper or "", "references", ""))
         target_attribute = chosen("/target", ("id", "tid"))
         span_indent = indent + _STEP * (2 if wrapper else 1)
-        self._styles[row, indent] = _Style(
-            tag=chosen("/tag", row.tags),
+        tag = own_tag or chosen("/tag", row.tags)
+        self._styles[row, indent, own_tag] = style = _Style(
+            tag=tag,
+            end_tag=f"</{tag}>" if row.text_feature else f"{indent}</{tag}>",
             attribute_of=attribute_of,
             target_attribute=target_attribute,
             before_spans=f">{indent}{_STEP}<{wrapper}>" if wrapper else ">",
@@ -228,9 +238,8 @@ class Writer:
             span_start=f"{span_indent}<{row.span_tag}>",
             target=f'{span_indent}{_STEP}<{row.target_tag} {target_attribute}="%s"/>',
             span_end=f"{span_indent}</{row.span_tag}>",
-            start_tags={},
         )
-        return self._styles[row, indent]
+        return style
 
     def _extension(self, extension: Annotation, indent: str) -> None:
         attributes = {name: value for name, value in extension.features.items() if name[0] != "#"}

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import groupby
 from operator import attrgetter
-from typing import Any, cast
+from typing import cast
 
 from ..inventory import KINDS, LAYERS, Kind, Names
 from ..model import Annotation, Document, Link, Span, flatten, marks_root, referents
@@ -83,11 +83,13 @@ def _name(annotations: list[Annotation], taken: set[str], report: Report) -> Non
 
 def kinds_by_id(annotations: list[Annotation]) -> dict[str, str] | None:
     """The kind for each id, or None unless the ids are unique XML names."""
-    ids = [each.id for each in annotations]
-    kind_of: dict[Any, str] = dict(zip(ids, map(attrgetter("kind"), annotations), strict=True))
-    kind_of.pop(None, None)
-    is_sound = len(kind_of) == len(ids) - ids.count(None) and all_names([*kind_of])
-    return kind_of if is_sound else None
+    kind_of: dict[str, str] = {}
+    for each in annotations:
+        if (id := each.id) is not None:
+            if id in kind_of:
+                return None
+            kind_of[id] = each.kind
+    return kind_of if all_names([*kind_of]) else None
 
 
 def redirect(annotation: Annotation, resolve: Callable[[str, Names], str]) -> None:
@@ -96,7 +98,8 @@ def redirect(annotation: Annotation, resolve: Callable[[str, Names], str]) -> No
     for span in annotation.spans:
         moved = {target: resolve(target, kind.spans) for target in span.targets}
         span.targets = [moved[target] for target in span.targets]
-        span.marks = {moved.get(target, target): mark for target, mark in span.marks.items()}
+        if span.marks:
+            span.marks = {moved.get(target, target): mark for target, mark in span.marks.items()}
     for feature, expected in kind.references.items():
         if feature in annotation:
             annotation[feature] = resolve(annotation[feature], expected)
@@ -120,6 +123,7 @@ class _Renaming:
         self.holders: dict[tuple[str, str], list[Annotation]] = defaultdict(list)
         self.occurrence: dict[Annotation, int] = {}
         self.kinds_holding: dict[str, dict[str, None]] = defaultdict(dict)
+        self.only_holder: dict[str, Annotation | None] = {}
 
     def run(self) -> None:
         taken = {id for id in self.old_id.values() if id is not None}
@@ -141,6 +145,7 @@ class _Renaming:
             annotation.id, code = unused(old, taken), DUPLICATE_ID
         if annotation.id != old:
             self.report.add(code, annotation.kind, old, annotation.line, f"now {annotation.id}")
+        self.only_holder[old] = None if old in self.only_holder else annotation
         holders = self.holders[old, annotation.kind]
         self.occurrence[annotation] = len(holders)
         holders.append(annotation)
@@ -153,6 +158,8 @@ class _Renaming:
         nearby: dict[tuple[str | None, str], Annotation],
     ) -> Callable[[str, Names], str]:
         def resolve(id: str, expected: Names) -> str:
+            if (only := self.only_holder.get(id)) and only.kind in expected:
+                return only.id or id
             holding = self.kinds_holding.get(id, {})
             kinds = [kind for kind in expected if kind in holding]
             if not kinds and (completed := self._completed(id, expected)):

@@ -1,5 +1,6 @@
 """A text for tokens that came without one, built around the offsets that they have."""
 
+from collections.abc import Iterable
 from operator import add, itemgetter, le
 
 from ..errors import NafconvError
@@ -106,16 +107,20 @@ def text_around(tokens: list[Annotation], starts: list[int]) -> str:
     pieces: list[str] = []
     cursor = padding = 0
     paragraph = tokens[0].features.get("para")
-    for start, token in sorted(zip(starts, tokens, strict=True), key=itemgetter(0)):
+    placed: Iterable[tuple[int, Annotation]] = zip(starts, tokens, strict=True)
+    if starts != sorted(starts):
+        placed = sorted(placed, key=itemgetter(0))
+    for start, token in placed:
         features, gap = token.features, start - cursor
         if gap > 1 and (padding := padding + gap) > MAX_PADDING:
             cause = f"the offset of {token.id} implies over {MAX_PADDING:,} characters of filler"
             raise NafconvError(LIMIT_EXCEEDED, cause, line=token.line)
         form = features.get("form", "")
         if features.get("para") == paragraph:
-            pieces += " " * gap, form
+            pieces.append(" " if gap == 1 else " " * gap)
         else:
-            pieces += "\n\n"[:gap].ljust(gap), form
+            pieces.append("\n\n"[:gap].ljust(gap))
             paragraph = features.get("para")
+        pieces.append(form)
         cursor = start + len(form)
     return "".join(pieces)

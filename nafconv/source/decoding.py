@@ -50,6 +50,8 @@ NOT_TEXT = Code(
 )
 
 HEAD_SIZE = 1 << 16
+_XML_SAMPLE = 4096
+"""Enough to name a binary file. What lies beyond it must still pass the XML parser."""
 _LOOKAHEAD = 16
 """Chunks that are weighed, from the first that is not ASCII, before a stream is decoded."""
 
@@ -129,7 +131,7 @@ class Decoder:
         stated = self.override or known_encoding(self.declared or "utf-8")
         is_plain = stated == "utf-8" and b"\0" not in head and not head.startswith(codecs.BOM_UTF8)
         if is_plain and is_utf8(data):
-            self._refuse_binary(head)
+            self._refuse_binary(head[:_XML_SAMPLE])
             return data
         return "".join(self.decode(iter([data]))).encode("utf-8", "surrogatepass")
 
