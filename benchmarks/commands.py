@@ -6,11 +6,11 @@ from . import xml_peers
 from .documents import EVERYDAY_LAYERS
 from .setting import Setting
 from .tables import Table, Target, megabytes, seconds, size_of
-from .timing import Command, least_costs, run
+from .timing import Command, median_costs, run
 
 _SMALL_TOKENS = 20
 _START_UP_TOKENS = 100
-_START_UP_REPEATS = 7
+_START_UP_REPEATS = 5
 """Times as many repeats as elsewhere, since these runs are short."""
 
 
@@ -30,7 +30,7 @@ def kaf2naf(setting: Setting) -> Table:
     rows = []
     for name, folder in inputs.items():
         commands = [_kaf2naf(setting, folder, 1), *_peers(setting, folder)]
-        times = [cost.processor for cost in least_costs(commands, setting.sizes.repeats)]
+        times = [cost.processor for cost in median_costs(commands, setting.sizes.repeats)]
         ratio = times[0] / times[1]
         size = size_of(*folder.iterdir())
         rows.append([name, size, *map(seconds, times), f"{ratio:.2f}", target.verdict(ratio)])
@@ -41,7 +41,7 @@ def kaf2naf(setting: Setting) -> Table:
 def jobs(setting: Setting) -> Table:
     target, files, copies = Target("at least", 1.7), setting.kaf_files(), setting.sizes.job_copies
     folder = setting.copied(files, copies)
-    one, two = least_costs(
+    one, two = median_costs(
         [_kaf2naf(setting, folder, 1), _kaf2naf(setting, folder, 2)], setting.sizes.repeats
     )
     gain = one.wall / two.wall
@@ -58,7 +58,7 @@ def start_up(setting: Setting) -> Table:
         [*setting.nafconv, "kaf2naf", path, "-o", "small.naf"],
         [setting.python, "-c", "import lxml.etree"],
     ]
-    ours, floor = least_costs(commands, setting.sizes.repeats * _START_UP_REPEATS)
+    ours, floor = median_costs(commands, setting.sizes.repeats * _START_UP_REPEATS)
     ratio = ours.wall / floor.wall
     times = seconds(ours.wall), seconds(floor.wall)
     row = [name, size_of(path), *times, f"{ratio:.2f}", target.verdict(ratio)]

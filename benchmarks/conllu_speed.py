@@ -10,7 +10,7 @@ import nafconv
 
 from .setting import Setting
 from .tables import Table, Target, seconds, size_of
-from .timing import least_times
+from .timing import median_times
 
 
 def measure(setting: Setting) -> Table:
@@ -19,8 +19,9 @@ def measure(setting: Setting) -> Table:
         partial(copy, path, setting.folder / f"{copy.__name__}.conllu")
         for copy in (nafconv.convert, _with_udapi, _with_conllu)
     ]
-    # The first round pays for imports, and so one more is run.
-    times = least_times(works, setting.sizes.repeats + 1)
+    for work in works:
+        work()  # The first call pays for imports.
+    times = median_times(works, setting.sizes.repeats)
     ratio = times[0] / times[1]
     row = [name, size_of(path), *map(seconds, times), f"{ratio:.2f}", target.verdict(ratio)]
     header = ["input", "size", "nafconv", "udapi", "conllu", "ratio to udapi", str(target)]

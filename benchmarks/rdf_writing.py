@@ -9,7 +9,7 @@ from nafconv.formats.rdf import to_graph
 
 from .setting import Sample, Setting
 from .tables import Table, Target, seconds
-from .timing import least_times
+from .timing import median_times
 
 _TARGET = Target("at least", 10)
 
@@ -38,7 +38,7 @@ def _compare(sample: Sample, repeats: int) -> list[str]:
             graph.add(triple)
         graph.serialize(io.BytesIO(), format="turtle")
 
-    times = least_times([with_nafconv, with_rdflib], repeats)
+    times = median_times([with_nafconv, with_rdflib], repeats)
     gain = times[1] / times[0]
     count = f"{len(triples):,}"
     return [sample.name, count, *map(seconds, times), f"{gain:.1f}", _TARGET.verdict(gain)]

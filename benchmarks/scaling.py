@@ -11,7 +11,7 @@ from nafconv import Document, registry
 from .documents import edited, generate
 from .setting import Setting
 from .tables import Table, Target, megabytes, seconds
-from .timing import Work, least_times, peak_allocation
+from .timing import Work, median_times, peak_allocation
 
 _TARGET = Target("at most", 12)
 
@@ -47,7 +47,7 @@ def _compare(on_small: Work, on_large: Work, repeats: int) -> list[str]:
     on_small()
     gc.collect()
     gc.freeze()  # What that call imported would else be walked by each full collection.
-    times = least_times([on_small, on_large], repeats)
+    times = median_times([on_small, on_large], repeats)
     peaks = peak_allocation(on_small), peak_allocation(on_large)
     slower, larger = times[1] / times[0], peaks[1] / peaks[0]
     return [

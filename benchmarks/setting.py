@@ -15,7 +15,7 @@ CORPUS = Path(__file__).resolve().parents[2] / "shared/corpus"
 
 
 class Sizes(NamedTuple):
-    repeats: int = 3
+    repeats: int = 5
     copies: int = 10
     """Of the KAF files, so that start-up no longer matters."""
     job_copies: int = 5

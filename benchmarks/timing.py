@@ -8,6 +8,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 Work = Callable[[], object]
@@ -45,15 +46,15 @@ def run(command: Command) -> Cost:
     return Cost(wall, processor, memory * _BYTES_IN_MAXRSS)
 
 
-def least_costs(commands: Sequence[Command], repeats: int) -> list[Cost]:
+def median_costs(commands: Sequence[Command], repeats: int) -> list[Cost]:
     rounds = [[run(command) for command in commands] for _ in range(repeats)]
-    return [Cost(*map(min, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
+    return [Cost(*map(median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
 
 
-def least_times(works: Sequence[Work], repeats: int) -> list[float]:
+def median_times(works: Sequence[Work], repeats: int) -> list[float]:
     """The processor seconds of each call."""
     rounds = [[_time(work) for work in works] for _ in range(repeats)]
-    return [min(times) for times in zip(*rounds, strict=True)]
+    return [median(times) for times in zip(*rounds, strict=True)]
 
 
 def peak_allocation(work: Work) -> int:
