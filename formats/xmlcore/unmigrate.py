@@ -108,7 +108,7 @@ class Unmigration:
             return None
         chain = self._chains.get(predicate[EVENT]) or self._chains.get(tuple(predicate.targets))
         event = self._lifted(predicate, "chunks", "terms") if chain else None
-        if chain is None or event is None or "eiid" in event:
+        if chain is None or chain.id is None or event is None or "eiid" in event:
             return None
         for position, child in enumerate(event.children):
             if child.kind == "role":
@@ -121,7 +121,7 @@ class Unmigration:
                 event.children[position] = role
         _span_to_attribute(event, "span")
         del event.features[EVENT]
-        instance = chain.id or ""
+        instance = chain.id
         is_implied = (
             chain.features == {"type": "event"}
             and chain.spans == [Span(span.targets) for span in predicate.spans]

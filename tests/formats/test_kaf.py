@@ -165,6 +165,14 @@ def test_an_event_without_an_instance_id_comes_back_without_one():
     assert back(data).find("events/event").attrib == {"eid": "e1", "span": "c1"}
 
 
+def test_an_event_whose_chain_lost_its_id_gets_no_second_chain():
+    document = nafconv.read(FIXTURES / "kaf/otters.kaf")
+    document.layers["temporal_relations"] = []
+    for chain in document.layer("coreferences"):
+        chain.id = None
+    assert nafconv.diff(document, load(dump(document, "kaf")[0])) == []
+
+
 def test_kaf_layers_in_a_naf_file_are_understood_and_stay():
     features = f'<property id="p1" lemma="bed"><references>{span("t1")}</references></property>'
     source = naf(
