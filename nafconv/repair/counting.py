@@ -1,9 +1,11 @@
 """Offsets that count something other than code points from zero."""
 
 import re
+import sys
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise, product
+from operator import sub
 
 from ..model import Annotation, Document, walk
 from ..report import Code, Report
@@ -38,7 +40,9 @@ def recount_offsets(document: Document, report: Report) -> None:
     if as_given := misses(lambda offset: offset):
         scored = [(misses(recount), name, recount) for name, recount in countings(text)]
         left, name, recount = min(scored, key=lambda candidate: len(candidate[0]))
-        if left < as_given or len(left) * 2 < len(as_given):
+        # Where most tokens miss either way, the text is another one and a hit is chance.
+        mends_some = left < as_given and len(left) * 2 <= len(placed)
+        if mends_some or len(left) * 2 < len(as_given):
             _convert_all(document, recount, name, report)
 
 
@@ -106,9 +110,12 @@ def _less(surplus: list[tuple[int, int]], first: int) -> Recount:
     """`surplus` says at which of the producer's offsets it got further ahead, and by how much."""
     offsets = [-1, *(offset for offset, _ in surplus)]
     leads = [0, *accumulate(gain for _, gain in surplus)]
+    # An offset inside a wide character must not pass that character's end.
+    ends = [*map(sub, offsets[1:], leads[1:]), sys.maxsize]
 
     def recount(offset: int) -> int:
         offset -= first
-        return max(offset - leads[bisect_right(offsets, offset) - 1], 0)
+        passed = bisect_right(offsets, offset) - 1
+        return max(min(offset - leads[passed], ends[passed]), 0)
 
     return recount

@@ -25,7 +25,8 @@ def repair_offsets(document: Document, report: Report) -> None:
     if not all(_sits_on(token, text) for token in tokens):
         recount_offsets(document, report)
         _align(tokens, text, report)
-        _trim_overlaps(tokens, text, report)
+        if _trim_overlaps(tokens, text, report):
+            _align(tokens, text, report)  # The text set free may be a later token's.
         for token in tokens:
             _flag_mismatch(token, text, report)
     for token in tokens:
@@ -90,13 +91,16 @@ def _length_is_wrong(token: Annotation, text: str, at: int) -> bool:
     return text.startswith(form, at) and not surplus.strip()
 
 
-def _trim_overlaps(tokens: list[Annotation], text: str, report: Report) -> None:
-    """Shorten a token that runs past its own form into the next one."""
+def _trim_overlaps(tokens: list[Annotation], text: str, report: Report) -> bool:
+    """Shorten each token that runs past its own form into the next one. Say whether any did."""
+    trimmed = False
     for token, following in pairwise(tokens):
         form, start = token.get("form"), token.start or 0
         end = start + len(form)
         if text.startswith(form, start) and end <= (following.start or 0) < (token.end or 0):
             move(token, start, end, report)
+            trimmed = True
+    return trimmed
 
 
 def _supply(

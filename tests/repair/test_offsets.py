@@ -3,7 +3,7 @@ import random
 import pytest
 
 import nafconv
-from tests.support import load, naf
+from tests.support import dump, load, naf
 
 
 def read(tokens, raw=None, extra=""):
@@ -157,3 +157,35 @@ def test_a_text_unit_moves_with_its_tokens():
 def test_offsets_under_other_names_are_used():
     tokens = '<wf id="a" charOffset="0" charLength="2">Hi</wf><wf id="b" charOffset="2">!</wf>'
     assert load(naf(f"<text>{tokens}</text>")).text == "Hi!"
+
+
+def regions(document):
+    return [(token.start, token.end) for token in document.tokens]
+
+
+def test_an_offset_inside_a_wide_character_gives_no_negative_length():
+    document = read([("€", 0, 3), ("x", 2, 1), ("a", 4, 1), ("b", 6, 1), ("c", 8, 1)], "€ a b c")
+    assert regions(document) == [(0, 1), (1, 1), (2, 3), (4, 5), (6, 7)]
+
+
+def test_a_chance_hit_on_another_text_is_no_reason_to_recount():
+    document = read([("one", 0, 3), ("two", 4, 3), ("a", 8, 1), ("four", 10, 4)], "éé xyza stuvwx")
+    assert document.report.count("offsets-recounted") == 0
+
+
+def test_a_token_without_an_offset_gets_the_text_that_an_overlong_one_gave_up():
+    assert regions(read([("go", 0, 5), (".", None, None)], "go.")) == [(0, 2), (2, 3)]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_repaired_offsets_need_no_further_repair(seed):
+    chance, text = random.Random(seed), "Zoë’s “late” to Liège."
+    forms = ["Zoë", "’s", "“", "late", "”", "to", "Liège", "."]
+    for _ in range(100):
+        tokens = [[form, text.index(form), len(form)] for form in forms]
+        for token in chance.sample(tokens, 2):
+            token[chance.choice([1, 2])] = chance.choice([None, chance.randrange(25)])
+        cut = chance.randrange(len(text))
+        document = read(tokens, text[:cut] + text[cut + chance.choice([0, 1, 8]) :])
+        assert all(start <= end for start, end in regions(document))
+        assert regions(load(dump(document, "naf")[0])) == regions(document)
