@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from itertools import chain
 
-from .inventory import LAYERS, is_hint
+from .inventory import KINDS, LAYERS, is_hint
 from .model import Annotation, Document, Span
 from .report import Code, Report
 
@@ -33,7 +33,9 @@ def report_losses(document: Document, held: Held, report: Report) -> Present:
     Returns what it met, so that a format can skip its own checks for features that do not occur.
     """
     own = ["text"] * bool(document.text) + ["language"] * (document.language is not None)
-    for name in _lost([*own, *document.features], held.get("document", ())):
+    attributes = set(held.get("document", ()))
+    features = attributes - {"text", "language"}  # A feature of such a name is something else.
+    for name in (*_lost(own, attributes), *_lost(document.features, features)):
         report.add(NO_PLACE, f"document.{name}")
     present: Present = {}
     for layer in LAYERS:
@@ -61,7 +63,8 @@ def _report_level(
             _report_features(group, set(_lost(names, held[kind])), report)
             for item in unusual:
                 children += item.children
-                if "span" not in held[kind] and any(map(_says_more, item.spans)):
+                is_stray = item.spans and not KINDS[kind].spans
+                if is_stray or ("span" not in held[kind] and any(map(_says_more, item.spans))):
                     report.add(NO_PLACE, f"{kind}.span", item.id, item.line)
     return children
 
@@ -69,13 +72,14 @@ def _report_level(
 def _survey(group: list[Annotation]) -> tuple[list[Annotation], set[str], list[Annotation]]:
     """The group, the names of its features, and the few members that need a second look."""
     kind, names, unusual = group[0].kind, set[str](), []
+    takes_spans = bool(KINDS[kind].spans)
     for item in group:
         names.update(item.features)
         if item.children or item.kind != kind:
             unusual.append(item)
         elif item.spans:
             for span in item.spans:
-                if span.features or span.marks:
+                if span.features or span.marks or not takes_spans:
                     unusual.append(item)
                     break
     return group, names, unusual

@@ -15,7 +15,7 @@ import nafconv
 from nafconv import registry
 from nafconv.comparison import unreported
 from tests.strategies import documents
-from tests.support import assert_valid_naf, dump, naf_dtd
+from tests.support import FIXTURES, assert_valid_naf, dump, load, naf_dtd
 
 seeded = settings(
     max_examples=int(os.environ.get("NAFCONV_EXAMPLES", "60")),
@@ -73,3 +73,13 @@ def test_any_document_is_sound_rdf(document):
     parsed = set(pyoxigraph.parse(turtle, pyoxigraph.RdfFormat.TURTLE))
     assert parsed
     assert parsed == set(pyoxigraph.parse(triples, pyoxigraph.RdfFormat.N_TRIPLES))
+
+
+@pytest.mark.parametrize("layer", ["tokens", "dependencies"])
+@pytest.mark.parametrize("format", ["naf", "kaf", "conllu", "spacy", "stanza"])
+def test_a_span_on_a_kind_that_takes_none_is_kept_or_reported(format, layer):
+    """An edited GrAF file can put one there."""
+    document = nafconv.read(FIXTURES / "kaf/otters.kaf")
+    document.layer(layer)[0].spans.append(nafconv.Span(["w5"]))
+    data, report = dump(document, format)
+    assert unreported(document, load(data, format), report) == []

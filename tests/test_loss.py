@@ -22,3 +22,9 @@ def test_features_marks_and_children_count_where_their_owner_is_held():
     assert losses(held) == {"token.page": 1, "term.lemma": 1, "term.span": 1, "external_ref": 1}
     held |= {"token": ["form", "page"], "term": ["lemma", "demo:own", "span"]}
     assert losses(held | {"external_ref": ["reference"]}) == {}
+
+
+def test_a_feature_named_text_is_not_the_text():
+    report = Report()
+    report_losses(Document("a", None, {"text": "x"}), {"document": ["text"]}, report)
+    assert [(entry.subject, entry.count) for entry in report] == [("document.text", 1)]

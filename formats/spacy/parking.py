@@ -113,6 +113,8 @@ class _Parking:
                 record = self._spanning(annotation)
         if record is None:
             return self._hidden(annotation)
+        if annotation.spans and not KINDS[annotation.kind].spans:
+            record["spans"] = [encode_span(span.copy()) for span in annotation.spans]
         if "children" not in record and annotation.children:
             record["children"] = [self._hidden(child) for child in annotation.children]
         _report_features(annotation.kind, annotation.id, record, self.report)

@@ -21,7 +21,7 @@ HEAD_IN_DEPS = Code(
 DEPS_UNFIT = Code(
     "stanza-deps-unfit",
     "dropped",
-    "an enhanced dependency is malformed, repeats another, or has `|` in its label",
+    "an enhanced dependency is malformed or stale, repeats another, or has `|` in its label",
     "Choose a target that holds it, such as NAF.",
 )
 TERM_SPLIT = Code(
@@ -162,11 +162,23 @@ def _add_other_heads(sentence: Sentence, report: Report) -> None:
 
 def _settle_deps(sentence: Sentence, renamed: dict[str, str], report: Report) -> None:
     words = [word for word in (*sentence.words, *sentence.empty_nodes) if word.deps]
+    ids = {"0", *(word.id for word in sentence.words), *renamed, *renamed.values()}
     for word in words:
-        word.deps = _loadable_deps(word, renamed, report)
+        _drop_stale_deps(word, ids, report)
+        word.deps = word.deps and _loadable_deps(word, renamed, report)
     # The enhanced graph may have been all that gave the sentence an annotation of its own.
     if words and sentence.annotation and not any(word.deps for word in words):
         report.add(SPAN_RESPELT, "sentence", sentence.annotation.id, sentence.annotation.line)
+
+
+def _drop_stale_deps(word: Word, ids: set[str], report: Report) -> None:
+    """A value that was kept for naming no word must not become a link to one numbered since."""
+    term = word.term
+    if term is not None and term.get(RAW_DEPS) == word.deps:
+        edges = [edge.partition(":") for edge in word.deps.split("|")]
+        if all(head in ids and label for head, _, label in edges):
+            report.add(DEPS_UNFIT, f"{term.kind}.{RAW_DEPS}", term.id, term.line, word.deps)
+            word.deps = ""
 
 
 def _loadable_deps(word: Word, renamed: dict[str, str], report: Report) -> str:

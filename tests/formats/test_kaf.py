@@ -169,7 +169,7 @@ def test_an_event_whose_chain_lost_its_id_gets_no_second_chain():
     document = nafconv.read(FIXTURES / "kaf/otters.kaf")
     document.layers["temporal_relations"] = []
     for chain in document.layer("coreferences"):
-        chain.id = None
+        chain.id, chain["status"] = None, "checked"
     assert nafconv.diff(document, load(dump(document, "kaf")[0])) == []
 
 

@@ -135,6 +135,15 @@ def test_the_sound_part_of_malformed_deps_is_kept():
     assert "term.conllu:deps" in subjects(report, "dropped")
 
 
+def test_kept_deps_do_not_become_a_link_to_a_renumbered_word():
+    rows = "1\ta\t_\t_\t_\t_\t0\troot\t1.1:dep\t_\n\n"
+    document = load(rows)
+    document.add("empty_node", form="b", after=document.terms[0].id)
+    doc, report = loaded(document)
+    assert doc.sentences[0].words[0].deps is None
+    assert "term.conllu:deps" in subjects(report, "dropped")
+
+
 @pytest.mark.parametrize("comment", ["", "# sent_id = a\n"])
 @pytest.mark.parametrize("first", ["2", "2:SBJ", "2:SBJ|x", "7:SBJ", "_"])
 @pytest.mark.parametrize("second", ["0", "0:ROOT", "_"])
