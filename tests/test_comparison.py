@@ -126,3 +126,15 @@ def test_an_unknown_element_in_a_tree_is_no_node():
         0, nafconv.Annotation("extension", None, {"#name": "x"})
     )
     assert [each.change for each in nafconv.diff(load(data), other)] == ["added"]
+
+
+def test_a_token_that_moved_keeps_its_annotations():
+    moved = load(HARBOUR)
+    moved.tokens[-1].start -= 1
+    assert [(d.change, d.subject) for d in nafconv.diff(load(HARBOUR), moved)] == [
+        ("changed", "token.span")
+    ]
+
+
+def test_an_empty_language_is_none():
+    assert nafconv.diff(nafconv.Document("a", ""), nafconv.Document("a")) == []

@@ -160,7 +160,7 @@ class _Decoder:
 
     def _supply_form(self, annotation: Annotation) -> None:
         is_bare = "form" not in annotation and "form" in KINDS[annotation.kind].required
-        if is_bare and annotation.end is not None:
+        if is_bare and annotation.end not in (None, annotation.start):
             annotation["form"] = self.document.text[annotation.start : annotation.end]
 
 

@@ -172,7 +172,8 @@ def _document_differences(a: Document, b: Document) -> Iterator[Difference]:
         at = next(position for position, (old, new) in pairs if old != new)
         around = (each.text[max(at - 20, 0) : at + 30] for each in (a, b))
         yield Difference("changed", "document.text", f"document, at character {at}", *around)
-    before, after = (dict(_content(each.features), language=each.language) for each in (a, b))
+    # In XML an empty language means none.
+    before, after = (dict(_content(d.features), language=d.language or None) for d in (a, b))
     for name in {**before, **after}:
         if before.get(name) != after.get(name):
             yield _value_difference(

@@ -26,9 +26,11 @@ class Atoms(dict[Hashable, int]):
 
 def token_keys(a: Document, b: Document) -> tuple[list[Hashable], list[Hashable]]:
     """A key for each token of two documents, equal for the tokens that correspond."""
-    if a.text == b.text:
-        return _by_region(a.tokens), _by_region(b.tokens)
     forms = [[token.get("form") for token in each.tokens] for each in (a, b)]
+    if a.text == b.text:
+        old, new = _by_region(a.tokens), _by_region(b.tokens)
+        only_moved = forms[0] == forms[1] and set(old) != set(new)
+        return old, old if only_moved else new
     bare = [[normalize("NFC", "".join(form.split())) for form in side] for side in forms]
     if "".join(bare[0]) == "".join(bare[1]):
         return _by_letters(bare[0]), _by_letters(bare[1])

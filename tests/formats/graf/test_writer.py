@@ -172,6 +172,13 @@ def test_a_part_that_an_edit_left_without_its_whole_is_kept(header):
     assert not document.entities[0].children
 
 
+def test_a_token_over_no_text_is_given_no_form(tmp_path):
+    document = nafconv.Document("a")
+    document.add("token", region=(0, 0), sent="1").features.pop("form", None)
+    nafconv.write(document, tmp_path / "bare.hdr")
+    assert "form" not in nafconv.read(tmp_path / "bare.hdr").tokens[0]
+
+
 def test_a_changed_text_is_reported(header):
     edit(header.with_name("doc.txt"), "mice", "mice!")
     document = nafconv.read(header)
