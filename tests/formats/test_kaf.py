@@ -223,3 +223,10 @@ def test_a_kyoto_text_unit_gets_its_region_from_its_tokens():
 def test_a_quantifier_with_a_target_that_has_no_id_comes_back(otters):
     data = re.sub(rb'(source="quantifier">\s*<span>\s*<target) id="w5"', rb"\1", otters)
     assert targets(back(data).find("quantifiers/quantifier")) == [""]
+
+
+def test_a_token_that_starts_with_a_line_end_keeps_it_in_the_kyoto_dialect():
+    document = load(
+        '<KAF><text><wf wid="w1" sent="1" offset="0" length="2">&#10;s</wf></text></KAF>'
+    )
+    assert load(dump(document, "kaf", kaf_dialect="kyoto")[0]).tokens[0]["form"] == "\ns"
