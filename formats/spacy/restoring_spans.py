@@ -84,6 +84,7 @@ class SpanRestoration:
             self.losses.update(annotation, records.restore_features(shown, self.stored[annotation]))
             if row.has_references:
                 self._restore_reference(annotation, piece.kb_id)
+        self._drop_stray_marks(annotation)
         annotation.children = [each for each in annotation.children if self._spanning(each)]
         if had_parts and not annotation.children and not KINDS[annotation.kind].spans:
             return self.losses.drop(annotation)
@@ -113,15 +114,18 @@ class SpanRestoration:
                 self.pieces.take(place)
             if kept and not span.targets:
                 span.targets = list(dict.fromkeys(self._terms_in([piece for _, piece in kept])))
+            if kept or not hits:
+                spans.append(span)
+        annotation.spans = spans
+        return speaker
+
+    def _drop_stray_marks(self, annotation: Annotation) -> None:
+        for span in annotation.spans:
             if strays := {
                 id for id in span.marks.keys() - span.targets if id not in self.losses.gone
             }:
                 span.marks = {id: mark for id, mark in span.marks.items() if id not in strays}
                 self.losses.report.add(STALE_PARKED_DATA, f"{annotation.kind}.span", annotation.id)
-            if kept or not hits:
-                spans.append(span)
-        annotation.spans = spans
-        return speaker
 
     def _terms_in(self, pieces: list[Piece]) -> Iterator[str]:
         for piece in pieces:

@@ -265,3 +265,11 @@ def test_after_any_edits_the_document_is_sound_and_shows_them(name):
         assert {(e.text, e.label_) for e in doc.ents if e.label_ == "NEW"} <= {
             (span.text, span.label_) for span in (*again.ents, *again.spans.get("entities", ()))
         }
+
+
+def test_a_mark_without_its_target_is_dropped_from_a_span_that_is_not_shown():
+    original = nafconv.read(FIXTURES / "naf/all-layers.naf")
+    original["rl3"].spans = [nafconv.Span([], marks={"t9": {"head": "yes"}})]
+    document = from_doc(to_doc(original))
+    assert document["rl3"].spans == [nafconv.Span([])]
+    assert ("stale-parked-data", "role.span") in entries(document.report, "dropped")
