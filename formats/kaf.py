@@ -99,9 +99,10 @@ def _keep_text_unless_implied(document: Document, choices: Features) -> None:
         implied = fits and text_around(tokens, starts) == document.text
     if not implied:
         choices.pop("raw", None)
-    has_other_regions = document.layers.get("text_units") or any(t.children for t in tokens)
-    may_omit = implied and tokens and "offsets" in choices and not has_other_regions
     # Without its length, a line end in a token would be taken for a pretty-printer's.
-    may_omit = may_omit and not any("\n" in token.get("form") for token in tokens)
+    needs_offsets = document.layers.get("text_units") or any(
+        token.children or "\n" in token.get("form") for token in tokens
+    )
+    may_omit = implied and tokens and "offsets" in choices and not needs_offsets
     if not may_omit or place_tokens(tokens, use_offsets=False) != starts:
         choices.pop("offsets", None)

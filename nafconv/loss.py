@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import chain
 
 from .inventory import KINDS, LAYERS, is_hint
-from .model import Annotation, Document, Span
+from .model import Annotation, Document, Span, grouped_by_kind
 from .report import Code, Report
 
 NO_PLACE = Code(
@@ -52,7 +52,7 @@ def _report_level(
     children: list[Annotation] = []
     surveys = [_survey(level)]
     if any(item.kind != level[0].kind for item in surveys[0][2]):
-        surveys = [_survey(group) for group in _by_kind(level)]
+        surveys = [_survey(group) for group in grouped_by_kind(level).values()]
     for group, names, unusual in surveys:
         kind = group[0].kind
         if kind not in held:
@@ -83,13 +83,6 @@ def _survey(group: list[Annotation]) -> tuple[list[Annotation], set[str], list[A
                     unusual.append(item)
                     break
     return group, names, unusual
-
-
-def _by_kind(level: list[Annotation]) -> list[list[Annotation]]:
-    groups: dict[str, list[Annotation]] = {}
-    for item in level:
-        groups.setdefault(item.kind, []).append(item)
-    return list(groups.values())
 
 
 def _says_more(span: Span) -> bool:

@@ -1,5 +1,6 @@
 """The abstract model: a document, its entity structures and its link structures."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, groupby
@@ -124,6 +125,13 @@ def flatten(layers: Iterable[list[Annotation]]) -> list[Annotation]:
         if annotation.children:
             flat += annotation.children
     return flat
+
+
+def grouped_by_kind(annotations: Iterable[Annotation]) -> defaultdict[str, list[Annotation]]:
+    groups = defaultdict(list)
+    for annotation in annotations:
+        groups[annotation.kind].append(annotation)
+    return groups
 
 
 class Index(dict[str, Annotation]):

@@ -162,12 +162,14 @@ def _add_other_heads(sentence: Sentence, report: Report) -> None:
 
 def _settle_deps(sentence: Sentence, renamed: dict[str, str], report: Report) -> None:
     words = [word for word in (*sentence.words, *sentence.empty_nodes) if word.deps]
+    if not words:
+        return
     ids = {"0", *(word.id for word in sentence.words), *renamed, *renamed.values()}
     for word in words:
         _drop_stale_deps(word, ids, report)
         word.deps = word.deps and _loadable_deps(word, renamed, report)
     # The enhanced graph may have been all that gave the sentence an annotation of its own.
-    if words and sentence.annotation and not any(word.deps for word in words):
+    if sentence.annotation and not any(word.deps for word in words):
         report.add(SPAN_RESPELT, "sentence", sentence.annotation.id, sentence.annotation.line)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from nafconv.model import Annotation, Document, Features, Link, Span
+from nafconv.model import Annotation, Document, Features, Link, Span, grouped_by_kind
 
 from .markup import Markup
 from .spelling import (
@@ -123,12 +123,7 @@ class Writer:
             self._out.add(f"{indent}</{tag}>")
 
     def _children(self, annotations: list[Annotation], parent: Parent, indent: str) -> None:
-        by_kind: dict[str, list[Annotation]] = {}
-        for annotation in annotations:
-            if annotation.kind in by_kind:
-                by_kind[annotation.kind].append(annotation)
-            else:
-                by_kind[annotation.kind] = [annotation]
+        by_kind = grouped_by_kind(annotations)
         for kind, row in parent.by_kind.items():
             if kind not in by_kind:
                 continue

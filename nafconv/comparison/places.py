@@ -7,7 +7,7 @@ from itertools import accumulate
 from unicodedata import normalize
 
 from ..inventory import KINDS, is_hint
-from ..model import Annotation, Document, Link, Span, flatten
+from ..model import Annotation, Document, Link, Span, flatten, grouped_by_kind
 
 Place = tuple[int, ...]
 
@@ -29,7 +29,7 @@ def token_keys(a: Document, b: Document) -> tuple[list[Hashable], list[Hashable]
     forms = [[token.get("form") for token in each.tokens] for each in (a, b)]
     if a.text == b.text:
         old, new = _by_region(a.tokens), _by_region(b.tokens)
-        only_moved = forms[0] == forms[1] and set(old) != set(new)
+        only_moved = old != new and forms[0] == forms[1] and set(old) != set(new)
         return old, old if only_moved else new
     bare = [[normalize("NFC", "".join(form.split())) for form in side] for side in forms]
     if "".join(bare[0]) == "".join(bare[1]):
@@ -90,9 +90,7 @@ class Places:
         self._place_terms(document.terms)
         self._place_parts(document.terms, "component")
         later = [members for name, members in document.layers.items() if name not in _PLACED]
-        by_kind = defaultdict(list)
-        for annotation in flatten(later):
-            by_kind[annotation.kind].append(annotation)
+        by_kind = grouped_by_kind(flatten(later))
         for name, kind in KINDS.items():
             if name == "tree":
                 self._place_trees(by_kind[name])

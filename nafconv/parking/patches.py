@@ -8,7 +8,7 @@ from collections.abc import Container, Iterable
 from typing import TypeVar
 
 from ..inventory import is_hint
-from ..model import Annotation, Features, Link, Span
+from ..model import Annotation, Features, Link, Span, grouped_by_kind
 from ..report import Code, Report
 from .characters import unmask
 from .codec import (
@@ -82,10 +82,8 @@ def apply(
         return remaining
 
     # A position counts the annotations of one kind, since a format may regroup the kinds.
-    by_kind: dict[str, list[Annotation]] = defaultdict(list)
+    by_kind = grouped_by_kind(remaining)
     hidden: dict[str, list[tuple[int, Annotation]]] = defaultdict(list)
-    for annotation in remaining:
-        by_kind[annotation.kind].append(annotation)
     for position, data in _positioned(stored["hidden"]):
         annotation = decode_annotation(data)
         hidden[annotation.kind].append((position, annotation))

@@ -117,7 +117,7 @@ def text_around(tokens: list[Annotation], starts: list[int]) -> str:
             raise NafconvError(LIMIT_EXCEEDED, cause, line=token.line)
         form = features.get("form", "")
         if features.get("para") == paragraph:
-            pieces.append(" " if gap == 1 else " " * gap)
+            pieces.append(" " * gap)
         else:
             pieces.append("\n\n"[:gap].ljust(gap))
             paragraph = features.get("para")
