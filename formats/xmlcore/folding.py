@@ -32,6 +32,7 @@ FACTUALITY_UPGRADED = Code(
 )
 
 _UD = ("upos", "xpos", "feats", "form")
+_UD_NAMES = frozenset(_UD)
 _OWN_TAGS = frozenset({"pos", "morphofeat", "type"})
 _TIMEML = ("class", "tense", "aspect", "polarity")
 # For each kind, the features that can stand as `<externalRef resource reftype=feature>`.
@@ -77,6 +78,7 @@ def fold(document: Document, choices: Features) -> bool:
     owners = [
         each
         for each in (*document.terms, *predicates, *roles)
+        if each.children
         for child in each.children
         if child.features.get("reftype") in _RESOURCES[each.kind]
     ]
@@ -127,7 +129,7 @@ def _fold_references(annotation: Annotation) -> bool:
 
 def _unfold_tags(document: Document, pos: str, report: Report) -> None:
     terms = document.terms
-    tagged = len({term for name in _UD for term in terms if name in term.features})
+    tagged = len([term for term in terms if not _UD_NAMES.isdisjoint(term.features)])
     if not tagged:
         return
     has_own_references = any(c.get("resource") == "UD" for term in terms for c in term.children)

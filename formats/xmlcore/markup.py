@@ -59,12 +59,12 @@ class Markup:
 
     def start_tag(self, tag: str, names: list[str]) -> str:
         """`<tag name="%s"`, left open, with the declarations that `{uri}name` needs."""
-        if "{" not in tag + "".join(names):
-            return f"<{tag}" + "".join([f' {name}="%s"' for name in names])
+        if not has_namespaces(tag, names):
+            return plain_start_tag(tag, names)
         declared: dict[str, str] = {}
         tag, *names = (self._qualified(name, declared) for name in (tag, *names))
         declarations = "".join(f' xmlns:{prefix}="{uri}"' for prefix, uri in declared.items())
-        return f"<{tag}{declarations}" + "".join(f' {name}="%s"' for name in names)
+        return plain_start_tag(tag + declarations, names)
 
     def end_tag(self, tag: str) -> str:
         return f"</{self._qualified(tag, {})}>"
@@ -79,6 +79,14 @@ class Markup:
             self._prefixes[uri] = unused("ns", set(self._prefixes.values()))
         declared[self._prefixes[uri]] = uri.translate(str.maketrans({**_ESCAPES, "%": "%%"}))
         return f"{self._prefixes[uri]}:{local}"
+
+
+def has_namespaces(tag: str, names: list[str]) -> bool:
+    return "{" in tag + "".join(names)
+
+
+def plain_start_tag(tag: str, names: list[str]) -> str:
+    return f"<{tag}" + "".join([f' {name}="%s"' for name in names])
 
 
 def _encoded(text: str, separators: int = 0) -> bytes:

@@ -1,7 +1,6 @@
 """Spelling a conforming document as XML. Filling templates is far quicker than building a tree."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 
 from nafconv.model import Annotation, Document, Features, Link, Span, grouped_by_kind
 
@@ -18,34 +17,9 @@ from .spelling import (
     Parent,
     containers,
 )
+from .styles import STEP, Shape, Style, shared_start_tag, style_of, variants_among
 
-_STEP = "  "
 _FLUSH_EVERY = 50_000
-
-Shape = tuple[object, ...]
-"""Whether an annotation lacks an id, then the names of its features."""
-
-
-@dataclass(slots=True)
-class _Style:
-    """The markup of one element at one indentation, with the document's variants chosen."""
-
-    tag: str
-    end_tag: str
-    attribute_of: Mapping[str, str]
-    target_attribute: str
-    before_spans: str
-    after_spans: str
-    span_indent: str
-    span_start: str
-    target: str
-    span_end: str
-    start_tags: dict[Shape, str] = field(default_factory=dict)
-    spans: dict[int, str] = field(default_factory=dict)
-
-    def span_of(self, size: int) -> str:
-        self.spans[size] = self.span_start + self.target * size + self.span_end
-        return self.spans[size]
 
 
 class Writer:
@@ -60,13 +34,13 @@ class Writer:
         self.containers = containers(format)
         self._offsets = choices.get("offsets") != "none"
         self._came_empty = choices.get("empty", "").split()
-        self._styles: dict[tuple[Element, str, str], _Style] = {}
+        self._variants = variants_among(choices)
         prefixes = (name for name in choices if name.startswith("xmlns:"))
         self._out = Markup({name.removeprefix("xmlns:"): choices[name] for name in prefixes})
 
     def render(self, document: Document) -> list[bytes]:
         """The file, in chunks."""
-        self._document, out, indent = document, self._out, "\n" + _STEP
+        self._document, out, indent = document, self._out, "\n" + STEP
         self._attributes = _attributes_by_container(document.features)
         self._extensions = _extensions_by_container(document)
         given = {XML_LANG: document.language, "version": self.choices.get("version") or None}
@@ -74,12 +48,14 @@ class Writer:
         out.add('<?xml version="1.0" encoding="UTF-8"?>')
         self._start("\n", self.format.upper(), root | self._attributes.get(None, {}), ">")
         grouped = IN_FEATURES if self.choices.get(FEATURES) != "none" else ()
+        written = {name for name, row in self.containers.items() if document.layers.get(row.layer)}
+        written.update(self._came_empty, filter(None, [*self._attributes, *self._extensions]))
         for name in self.containers:
-            if name not in grouped and self._is_written(name):
+            if name in written and name not in grouped:
                 self._container(name, indent)
             if name == IN_FEATURES[-1]:
-                inner = tuple(filter(self._is_written, grouped))
-                if inner or self._is_written(FEATURES):
+                inner = tuple(each for each in grouped if each in written)
+                if inner or FEATURES in written:
                     self._container(FEATURES, indent, inner)
             elif name == "metadata_info":
                 self._raw(indent)
@@ -91,7 +67,7 @@ class Writer:
 
     def _raw(self, indent: str) -> None:
         is_wanted = self._document.text and self.choices.get("raw") != "none"
-        if is_wanted or self._is_kept_empty("raw"):
+        if is_wanted or "raw" in self._came_empty or "raw" in self._attributes:
             self._start(indent, "raw", self._attributes.get("raw", {}), ">")
             self._out.add_cdata(self._document.text)
             self._out.add("</raw>")
@@ -99,12 +75,6 @@ class Writer:
     def _members(self, name: str) -> list[Annotation]:
         container = self.containers.get(name)
         return self._document.layers.get(container.layer, []) if container else []
-
-    def _is_kept_empty(self, name: str) -> bool:
-        return name in self._came_empty or name in self._attributes
-
-    def _is_written(self, name: str) -> bool:
-        return bool(self._members(name)) or name in self._extensions or self._is_kept_empty(name)
 
     def _container(self, name: str, indent: str, inner: tuple[str, ...] = ()) -> None:
         members, extensions = self._members(name), self._extensions.get(name, ())
@@ -114,11 +84,11 @@ class Writer:
         has_content = bool(members or extensions or inner)
         self._start(indent, tag, self._attributes.get(name, {}), ">" if has_content else "/>")
         if members:
-            self._children(members, self.containers[name], indent + _STEP)
+            self._children(members, self.containers[name], indent + STEP)
         for each in inner:
-            self._container(each, indent + _STEP)
+            self._container(each, indent + STEP)
         for extension in extensions:
-            self._extension(extension, indent + _STEP)
+            self._extension(extension, indent + STEP)
         if has_content:
             self._out.add(f"{indent}</{tag}>")
 
@@ -129,7 +99,7 @@ class Writer:
                 continue
             if row.wrapper:
                 self._out.pieces.append(f"{indent}<{row.wrapper}>")
-                self._group(by_kind[kind], row, indent + _STEP)
+                self._group(by_kind[kind], row, indent + STEP)
                 self._out.pieces.append(f"{indent}</{row.wrapper}>")
             elif row.name == "location":
                 for location in map(Annotation.copy, by_kind[kind]):
@@ -141,8 +111,8 @@ class Writer:
 
     def _group(self, group: list[Annotation], row: Element, indent: str, tag: str = "") -> None:
         """Annotations of one kind. Nearly all the time of writing is spent in this loop."""
-        style = self._styles.get((row, indent, tag)) or self._style(row, indent, tag)
-        add, values = self._out.pieces.append, self._out.values
+        style = style_of(row, indent, tag, self._variants)
+        add, values, span_of_one = self._out.pieces.append, self._out.values, style.span_of(1)
         text_feature, has_region = row.text_feature, row.has_region and self._offsets
         last_shape, start_tag = None, ""
         for annotation in group:
@@ -154,7 +124,7 @@ class Writer:
                 shape = [id is None, *features]
             if shape != last_shape:
                 last_shape, key = shape, tuple(shape)
-                start_tag = style.start_tags.get(key) or self._start_tag(key, row, style, indent)
+                start_tag = shared_start_tag(style, key) or self._start_tag(style, key)
             add(start_tag)
             if id is not None:
                 values.append(id)
@@ -174,9 +144,9 @@ class Writer:
                 add(style.before_spans)
                 for span in annotation.spans:
                     if span.features or span.marks:
-                        self._marked_span(span, row, style)
+                        self._marked_span(span, style)
                     else:
-                        add(style.spans.get(size := len(span.targets)) or style.span_of(size))
+                        add(span_of_one if (n := len(span.targets)) == 1 else style.span_of(n))
                         values += span.targets
                 add(style.after_spans)
             elif annotation.children:
@@ -185,56 +155,24 @@ class Writer:
                 add("/>")
                 continue
             if annotation.children:
-                self._children(annotation.children, row, "" if text_feature else indent + _STEP)
+                self._children(annotation.children, row, "" if text_feature else indent + STEP)
             add(style.end_tag)
         if len(values) > _FLUSH_EVERY:
             self._out.flush()
 
-    def _marked_span(self, span: Span, row: Element, style: _Style) -> None:
+    def _marked_span(self, span: Span, style: Style) -> None:
+        row = style.row
         self._start(style.span_indent, row.span_tag or "", span.features, ">")
         for id in span.targets:
             if id in span.marks:
                 attributes = {style.target_attribute: id, **span.marks[id]}
-                self._start(style.span_indent + _STEP, row.target_tag, attributes, "/>")
+                self._start(style.span_indent + STEP, row.target_tag, attributes, "/>")
             else:
                 self._out.add(style.target, id)
         self._out.add(style.span_end)
 
-    def _start_tag(self, shape: Shape, row: Element, style: _Style, indent: str) -> str:
-        lacks_id, *features = shape
-        names = [] if lacks_id else [row.id_attribute or ""]
-        names += ("from", "to") if row.has_ends else ()
-        names += map(str, features[:-1] if row.text_feature else features)
-        attributes = [style.attribute_of.get(name, name) for name in names]
-        style.start_tags[shape] = indent + self._out.start_tag(style.tag, attributes)
-        return style.start_tags[shape]
-
-    def _style(self, row: Element, indent: str, own_tag: str) -> _Style:
-        def chosen(aspect: str, options: tuple[str, ...]) -> str:
-            choice = self.choices.get(row.name + aspect)
-            return choice if choice in options else options[0]
-
-        attribute_of = {feature: attribute for attribute, feature in row.feature_of.items()}
-        for variant, standard in row.variants.items():
-            if self.choices.get(f"{row.name}@{standard}") == variant:
-                attribute_of[standard] = variant
-        wrapper = chosen("/wrapper", (row.span_wrapper or "", "references", ""))
-        target_attribute = chosen("/target", ("id", "tid"))
-        span_indent = indent + _STEP * (2 if wrapper else 1)
-        tag = own_tag or chosen("/tag", row.tags)
-        self._styles[row, indent, own_tag] = style = _Style(
-            tag=tag,
-            end_tag=f"</{tag}>" if row.text_feature else f"{indent}</{tag}>",
-            attribute_of=attribute_of,
-            target_attribute=target_attribute,
-            before_spans=f">{indent}{_STEP}<{wrapper}>" if wrapper else ">",
-            after_spans=f"{indent}{_STEP}</{wrapper}>" if wrapper else "",
-            span_indent=span_indent,
-            span_start=f"{span_indent}<{row.span_tag}>",
-            target=f'{span_indent}{_STEP}<{row.target_tag} {target_attribute}="%s"/>',
-            span_end=f"{span_indent}</{row.span_tag}>",
-        )
-        return style
+    def _start_tag(self, style: Style, shape: Shape) -> str:
+        return style.indent + self._out.start_tag(style.tag, style.attributes(shape))
 
     def _extension(self, extension: Annotation, indent: str) -> None:
         attributes = {name: value for name, value in extension.features.items() if name[0] != "#"}
@@ -244,7 +182,7 @@ class Writer:
         if text or children:
             self._out.add("%s", text)
             for child in children:
-                self._extension(child, "" if is_mixed else indent + _STEP)
+                self._extension(child, "" if is_mixed else indent + STEP)
             self._out.add(("" if is_mixed else indent) + self._out.end_tag(extension[TAG]))
         self._out.add("%s", extension.get("#tail"))
 
