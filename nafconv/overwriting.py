@@ -36,11 +36,11 @@ def files_of(source: Source, row: Format) -> list[Path]:
 
 def protect(inputs: Iterable[str | Path], outputs: Iterable[str | Path]) -> None:
     """Refuse outputs that are inputs, under whatever name. Inputs are listed only if need be."""
-    existing = [output for output in map(Path, outputs) if output.is_file()]
+    existing = list(filter(os.path.isfile, outputs))
     for path in inputs if existing else ():
         for output in existing:
-            if os.path.exists(path) and output.samefile(path):  # noqa: PTH110
-                raise overwriting(str(output))
+            if os.path.exists(path) and Path(output).samefile(path):  # noqa: PTH110
+                raise overwriting(str(Path(output)))
 
 
 def overwriting(name: str) -> UsageError:

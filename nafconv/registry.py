@@ -59,7 +59,10 @@ class Format(NamedTuple):
     """A format whose files often go by this one's name, and are then read as what they are."""
 
     def load(self) -> ModuleType:
-        return importlib.import_module(self.module)
+        return _imported(self.module)
+
+
+_imported = cache(importlib.import_module)
 
 
 def _root(names: str) -> str:

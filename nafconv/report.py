@@ -76,8 +76,10 @@ class Report:
 
     def extend(self, other: "Report") -> None:
         for key, entry in other._entries.items():
-            empty = Entry(entry.code, entry.kind, entry.message, entry.subject)
-            own = self._entries.setdefault(key, empty)
+            own = self._entries.get(key)
+            if own is None:
+                own = Entry(entry.code, entry.kind, entry.message, entry.subject)
+                self._entries[key] = own
             own.count += entry.count
             own.examples = (own.examples + entry.examples)[: self.examples_kept]
 

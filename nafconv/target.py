@@ -6,6 +6,7 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO, Protocol, Self
 
@@ -105,7 +106,7 @@ class Target:
         self._stream: BinaryIO | None = None
         self.path: Path | None = None
         if isinstance(destination, str | os.PathLike):
-            self.path = Path(destination)
+            self.path = destination if isinstance(destination, Path) else Path(destination)
             check_name(str(self.path))
         elif isinstance(destination, io.TextIOBase) or not hasattr(destination, "write"):
             kind = type(destination).__name__
@@ -137,7 +138,7 @@ class Target:
 
     def companion(self, name: str) -> "Target":
         """Another file in the same folder, committed with this one."""
-        if self.path is None or _is_device(self.path):
+        if self.path is None or self._is_stream:
             raise UsageError(NEEDS_FILE, "this format is several files; name the main one with -o")
         self._companions.append(Target(self.path.with_name(name), staging=self._staging))
         return self._companions[-1]
@@ -193,6 +194,10 @@ class Target:
     def _parts(self) -> list["Target"]:
         return [*self._companions, self]
 
+    @cached_property
+    def _is_stream(self) -> bool:
+        return self.path is None or _is_device(self.path)
+
     def _changes(self, path: Path) -> bool:
         if not path.is_file():
             return False
@@ -214,8 +219,8 @@ class Target:
             mode = "ab" if self._staged else "xb"
             if self._staged is None:
                 self._staged = self._staging_folder() / f".nafconv-{os.urandom(8).hex()}.part"
-            private = self.path is None or _is_device(self.path)
-            with open(self._staged, mode, opener=_open_private if private else None) as file:
+            opener = _open_private if self._is_stream else None
+            with open(self._staged, mode, opener=opener) as file:
                 file.write(self._pending)
                 file.write(data)
         self._pending = bytearray()
@@ -223,7 +228,7 @@ class Target:
     def _staging_folder(self) -> Path:
         if self._staging is not None:
             return self._staging
-        if self.path is None or _is_device(self.path):
+        if self.path is None or self._is_stream:
             import tempfile
 
             return Path(tempfile.gettempdir())
@@ -235,17 +240,18 @@ class Target:
             self._copy_to(self._stream)
             return
         assert self.path is not None and self._staged is not None
-        if _is_device(self.path):
+        if self._is_stream:
             with self.path.open("ab") as device:
                 self._copy_to(device)
             return
-        path = self.path.resolve() if self.path.is_symlink() else self.path
-        if path.is_file():
-            self._staged.chmod(stat.S_IMODE(path.stat().st_mode))
-        elif not path.parent.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
+        path = self.path
+        if os.path.lexists(path):
+            path = path.resolve() if path.is_symlink() else path
+            if path.is_file():
+                self._staged.chmod(stat.S_IMODE(path.stat().st_mode))
         try:
-            self._staged.replace(path)
+            _move(self._staged, path)
+            self._staged = None
         except OSError as error:
             if error.errno != errno.EXDEV or self._staging is None:
                 raise
@@ -269,6 +275,16 @@ class Target:
             with self._staged.open("rb") as file:
                 yield from iter(lambda: file.read(_HELD_IN_MEMORY), b"")
         yield bytes(self._pending)
+
+
+def _move(file: Path, path: Path) -> None:
+    try:
+        os.replace(file, path)  # noqa: PTH105
+    except FileNotFoundError:
+        if not file.exists():
+            raise
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file.replace(path)
 
 
 def _is_device(path: Path) -> bool:

@@ -66,9 +66,10 @@ class Plan:
         self._ignores_case = workspace.with_name(workspace.name.upper()).exists()
         self._claim_outputs(inputs, folder, job.writer.extension)
         with os.scandir(folder) as entries:
-            if any(entry.name != workspace.name for entry in entries):
-                self._add_companions(folder)
-        for task in self.in_order():
+            is_in_use = any(entry.name != workspace.name for entry in entries)
+        if is_in_use:
+            self._add_companions(folder)
+        for task in self.in_order() if is_in_use or job.splits else ():
             self.protect(os.path.join(folder, task.output))
             if job.splits and task.output and self.complete(task).subfolder is None:
                 raise subfolder_clash(task)

@@ -83,13 +83,9 @@ def _name(annotations: list[Annotation], taken: set[str], report: Report) -> Non
 
 def kinds_by_id(annotations: list[Annotation]) -> dict[str, str] | None:
     """The kind for each id, or None unless the ids are unique XML names."""
-    kind_of: dict[str, str] = {}
-    for each in annotations:
-        if (id := each.id) is not None:
-            if id in kind_of:
-                return None
-            kind_of[id] = each.kind
-    return kind_of if all_names([*kind_of]) else None
+    named = [each for each in annotations if each.id is not None]
+    kind_of = cast(dict[str, str], {each.id: each.kind for each in named})
+    return kind_of if len(kind_of) == len(named) and all_names([*kind_of]) else None
 
 
 def redirect(annotation: Annotation, resolve: Callable[[str, Names], str]) -> None:

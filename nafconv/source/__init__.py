@@ -117,7 +117,7 @@ class Source:
         try:
             if self._stream is None:
                 assert self.path is not None
-                file = self.path.open("rb")
+                file = self.path.open("rb", buffering=0)
                 if file.seekable():
                     with file:
                         yield from iter(partial(file.read, CHUNK_SIZE), b"")

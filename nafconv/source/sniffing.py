@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import compress
 
 _STEP = 1 << 16
 
@@ -22,20 +23,20 @@ _BINARIES = {
     rb"\x1f\x8b|\xfd7zXZ": "compressed twice",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image",
     rb"\x00\x05\x16\x07": "the attributes that macOS keeps beside a file",
-    rb"(?s).{257}ustar[\0 ][0 ]": "a tar archive",
+    rb"(?s:.{257})ustar[\0 ][0 ]": "a tar archive",
 }
+_ANY_BINARY = re.compile(b"|".join(b"(%b)" % magic for magic in _BINARIES))
 _CONTROLS = bytes([*range(0x09), *range(0x0E, 0x1B), *range(0x1C, 0x20)])
 
 
 def binary_kind(head: bytes) -> str | None:
     """What a file is, in words, if it is not narrow text."""
-    what = next((name for magic, name in _BINARIES.items() if re.match(magic, head)), None)
+    if found := _ANY_BINARY.match(head):
+        return next(compress(_BINARIES.values(), found.groups()))
     head = head.rstrip(b"\0") or head  # Text may be padded to fill a block.
     controls = len(head) - len(head.translate(None, _CONTROLS))
     # Text from PDFs has a stray control here and there; random bytes have one in ten.
-    if what is None and controls > 2 + len(head) // 20:
-        what = "binary data"
-    return what
+    return "binary data" if controls > 2 + len(head) // 20 else None
 
 
 def byte_order_mark(head: bytes) -> tuple[bytes, str | None]:
