@@ -1,6 +1,7 @@
 """Reading, writing and converting: every conversion is `write(repair(read(x)))`."""
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from .mistakes import check_keywords, checked_documents
@@ -99,12 +100,30 @@ def convert(
 ) -> Report:
     """Read a file and write it to another, with the options of both formats."""
     check_keywords(options, "from_format and to_format")
-    source, report = as_source(origin, encoding), Report()
+    source = as_source(origin, encoding)
+    return convert_source(
+        source, destination, from_format, to_format, options, strict=strict, verify=verify
+    )
+
+
+def convert_source(
+    source: Source,
+    destination: Writable,
+    from_format: str | None,
+    to_format: str | None,
+    options: dict[str, Any],
+    *,
+    strict: bool,
+    verify: bool,
+    report_file: Path | None = None,
+) -> Report:
+    """`convert`, for the command line too. Not public."""
+    report = Report()
     with working_on(source.name), Target(destination) as target:
         written = choose_writer(target.name, to_format)
         reader = choose_reader(source, from_format, report)
         read_options, write_options = divide(options, reader, written)
-        writer = Writer(written, write_options, strict, verify)
+        writer = Writer(written, write_options, strict, verify, report_file)
         writer.check()
         inputs = files_of(source, reader)
         protect(inputs, target.paths)

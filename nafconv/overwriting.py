@@ -1,4 +1,4 @@
-"""Files that an output must not replace: inputs, and those that the user never named."""
+"""Files that an output must not replace: inputs, other outputs, and those never named."""
 
 import os
 from collections.abc import Iterable
@@ -24,6 +24,12 @@ OVERWRITES_UNRELATED = Code(
     "a companion of the output would replace a file that is no part of an earlier output",
     "Move or delete that file, or write under another name or to another folder.",
 )
+REPORT_CLASH = Code(
+    "report-clash",
+    "error",
+    "the report would replace an output of the same run",
+    "Give --report another name.",
+)
 
 
 def files_of(source: Source, row: Format) -> list[Path]:
@@ -45,6 +51,20 @@ def protect(inputs: Iterable[str | Path], outputs: Iterable[str | Path]) -> None
 
 def overwriting(name: str) -> UsageError:
     return UsageError(OVERWRITES_INPUT, "this input would be overwritten; write elsewhere", name)
+
+
+def keep_apart(report: Path | None, outputs: Iterable[Path]) -> None:
+    """Refuse outputs that the report, which is stored last, would replace. Its path is resolved."""
+    if report is None:
+        return
+    for output in outputs:
+        is_near = output.name == report.name or output.is_symlink()
+        if is_near and Path(os.path.realpath(output)) == report:
+            raise report_clash(str(output))
+
+
+def report_clash(name: str) -> UsageError:
+    return UsageError(REPORT_CLASH, "the result and the report cannot go to the same place", name)
 
 
 def protect_unrelated(target: Target, row: Format) -> None:

@@ -196,7 +196,7 @@ class Target:
 
     @cached_property
     def _is_stream(self) -> bool:
-        return self.path is None or _is_device(self.path)
+        return self.path is None or is_device(self.path)
 
     def _changes(self, path: Path) -> bool:
         if not path.is_file():
@@ -287,7 +287,7 @@ def _move(file: Path, path: Path) -> None:
         file.replace(path)
 
 
-def _is_device(path: Path) -> bool:
+def is_device(path: Path) -> bool:
     """Whether it is a pipe or the like (`/dev/null`), which a rename would destroy."""
     if str(path).startswith(("/dev/std", "/dev/fd/")):
         return True  # Even if it is redirected to a file, which others may be writing to.

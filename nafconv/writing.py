@@ -13,7 +13,7 @@ from .errors import NafconvError, StrictError, UsageError
 from .mistakes import blaming_values
 from .model import Document
 from .options import Options, among
-from .overwriting import protect, protect_unrelated
+from .overwriting import keep_apart, protect, protect_unrelated
 from .reading import SEVERAL_DOCUMENTS, documents_in, named_format, only, peek, working_on
 from .registry import UNKNOWN_FORMAT, Format
 from .report import Code, Report
@@ -87,6 +87,8 @@ class Writer(NamedTuple):
     options: Options
     strict: bool = False
     verify: bool = False
+    report_file: Path | None = None
+    """The resolved path at which the report is stored afterwards."""
 
     @property
     def joins(self) -> bool:
@@ -113,6 +115,7 @@ class Writer(NamedTuple):
     def check_places(self, target: Target, inputs: Iterable[str | Path] = ()) -> None:
         """Refuse a staged target, now that its companions are known, for what it would replace."""
         protect(inputs, target.paths)
+        keep_apart(self.report_file, target.paths)
         protect_unrelated(target, self.format)
 
     def stage(self, document: Document, target: Target) -> Report:

@@ -14,7 +14,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ..errors import UsageError
-from ..overwriting import overwriting
+from ..overwriting import overwriting, report_clash
 from .inputs import STANDARD_INPUT, Input, stem
 from .job import OUTPUT_CLASH, Job, Task, subfolder_clash
 from .outcomes import Outcome, Status
@@ -65,6 +65,10 @@ class Plan:
         folder, job = os.path.realpath(workspace.parent), self._job
         self._ignores_case = workspace.with_name(workspace.name.upper()).exists()
         self._claim_outputs(inputs, folder, job.writer.extension)
+        report = job.writer.report_file
+        if report and (place := _place(str(report), folder, os.path.realpath)):
+            for task in self._tasks("WHERE claim = ?", self._claim(place)):
+                raise report_clash(task.output)
         with os.scandir(folder) as entries:
             is_in_use = any(entry.name != workspace.name for entry in entries)
         if is_in_use:

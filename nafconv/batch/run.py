@@ -10,7 +10,7 @@ from .. import registry
 from ..errors import NafconvError, StrictError, UsageError
 from ..failures import as_error
 from ..model import Document
-from ..overwriting import protect
+from ..overwriting import keep_apart, protect
 from ..reading import NO_DOCUMENT, peek
 from ..report import Report
 from ..target import DISK_FULL, Target, Writable, writing
@@ -38,17 +38,13 @@ class Batch:
     """One run over many inputs. Its `results` can be read until it is closed.
 
     What is wrong with the request is raised before any work starts. What stops the work later,
-    Ctrl-C included, is in `results.stopped_by`. `reserved` is a path that is written afterwards,
-    and so must not be an input.
+    Ctrl-C included, is in `results.stopped_by`.
     """
 
-    def __init__(
-        self, arguments: Iterable[str], job: Job, observer: Observer, reserved: str | None = None
-    ) -> None:
+    def __init__(self, arguments: Iterable[str], job: Job, observer: Observer) -> None:
         self._arguments = arguments
         self._job = job
         self._observer = observer
-        self._reserved = reserved
         self._plan = Plan(job)
         self._handed_out: dict[int, Task] = {}
         self.results = Results(self._plan.outcomes)
@@ -64,6 +60,7 @@ class Batch:
             finder = Finder(job.from_format, lambda: workspace, job.encoding, output)
             plan.add_mirrored(finder.find(self._arguments), workspace)
             self._planned(finder)
+            keep_apart(job.writer.report_file, [folder / STATE_FILE])
             with self._stoppable():
                 if resume:
                     self._reuse(folder)
@@ -75,15 +72,15 @@ class Batch:
         with closing(Scratch()) as scratch, Target(destination) as target:
             finder = Finder(self._job.from_format, scratch, self._job.encoding)
             self._plan.add_joined(finder.find(self._arguments))
-            self._planned(finder, *map(str, target.paths))
+            self._planned(finder, *target.paths)
             self._observer.begin(*self._plan.open_work())
             with self._stoppable():
                 self._join(target)
 
-    def _planned(self, finder: Finder, *outputs: str) -> None:
+    def _planned(self, finder: Finder, *outputs: Path) -> None:
         self.results.skipped = finder.skipped
-        for path in filter(None, [*outputs, self._reserved]):
-            self._plan.protect(path)
+        for path in filter(None, [*outputs, self._job.writer.report_file]):
+            self._plan.protect(str(path))
             protect(finder.archives, [path])
 
     @contextmanager
@@ -113,6 +110,7 @@ class Batch:
                 if record is None or record.settings != settings or checks - set(record.checks):
                     continue
                 if record.is_current(Path(task.input.path), folder):
+                    keep_apart(self._job.writer.report_file, map(folder.joinpath, record.outputs))
                     self._plan.settle(task, converted(task, record))
                     self.results.reused += 1
 

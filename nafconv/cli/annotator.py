@@ -23,7 +23,7 @@ from ..writing import Writer, choose_writer
 from . import console
 from .console import counted, print_error, print_report, say
 from .convert import Request
-from .files import destination, is_standard_output
+from .files import destination, is_standard_output, report_file
 
 SAME_OUTPUT = Code(
     "texts-share-output",
@@ -201,6 +201,7 @@ def _writer(request: Request) -> Writer:
     output = request.output or ""
     is_open = is_standard_output(request.output) or request.is_for_folder
     row = choose_writer(output, request.to_format or ("naf" if is_open else None))
-    writer = Writer(row, options.for_writing(row, request.options), request.strict, request.verify)
+    chosen = options.for_writing(row, request.options)
+    writer = Writer(row, chosen, request.strict, request.verify, report_file(request.report_path))
     writer.check()
     return writer

@@ -18,7 +18,7 @@ from ..registry import Format
 from ..report import Report
 from . import flags
 from .console import DONE, print_report
-from .files import destination, is_standard_output, target_format
+from .files import destination, is_standard_output, report_file, target_format
 
 
 class Request(NamedTuple):
@@ -108,14 +108,15 @@ def _convert_file(request: Request) -> int:
     if request.report_path is not None:
         protect(files_read([item], request.from_format, request.encoding), [request.report_path])
     try:
-        report = api.convert(
+        report = api.convert_source(
             item.source(request.encoding),
             destination(request.output),
-            from_format=request.from_format,
-            to_format=target_format(request.output, request.to_format).name,
+            request.from_format,
+            target_format(request.output, request.to_format).name,
+            request.options,
             strict=request.strict,
             verify=request.verify,
-            **request.options,
+            report_file=report_file(request.report_path),
         )
     except (UsageError, BrokenPipeError):
         raise

@@ -16,7 +16,7 @@ from ..writing import Writer
 from . import console
 from .console import counted, print_error, print_report, say
 from .convert import Request
-from .files import destination, target_format
+from .files import destination, report_file, target_format
 from .progress import Messages, ProgressBar
 
 
@@ -25,7 +25,7 @@ def convert_corpus(request: Request, into_folder: bool) -> int:
     job = _job(request, into_folder)
     watching = sys.stderr.isatty() and not request.quiet
     observer = ProgressBar() if watching else Messages()
-    with closing(Batch(request.inputs, job, observer, request.report_path)) as batch:
+    with closing(Batch(request.inputs, job, observer)) as batch:
         with closing(observer):
             if request.output and into_folder:
                 batch.into_folder(request.output, request.jobs, request.scheduler, request.resume)
@@ -56,7 +56,7 @@ def _job(request: Request, into_folder: bool) -> Job:
         reading = options.among(request.options, (o for row in formats for o in row.read_options))
         rest = {name: value for name, value in request.options.items() if name not in reading}
         writing = options.among(request.options, row.write_options) | options.for_writing(row, rest)
-    writer = Writer(row, writing, request.strict, request.verify)
+    writer = Writer(row, writing, request.strict, request.verify, report_file(request.report_path))
     writer.check()
     encoding = request.encoding and checked_encoding(request.encoding)
     return Job(writer, request.from_format, encoding, reading)

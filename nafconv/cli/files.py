@@ -1,8 +1,10 @@
 """Reading the inputs of a command, and delivering its output."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
+from pathlib import Path
 from typing import Any, TypeVar
 
 from .. import options as format_options
@@ -15,7 +17,7 @@ from ..reading import choose_reader, documents_in, only
 from ..registry import UNKNOWN_FORMAT, Format
 from ..report import Report
 from ..source import Source
-from ..target import Target, Writable
+from ..target import Target, Writable, is_device
 from ..writing import Writer, choose_writer
 from .console import DONE, FAILED, counted, print_error, print_report, say
 
@@ -96,6 +98,14 @@ def destination(output: str | None) -> Writable:
     return sys.stdout.buffer if output is None or is_standard_output(output) else output
 
 
+def report_file(path: str | None) -> Path | None:
+    """Where `--report` leads, unless that is a stream or a device, which replaces nothing."""
+    if path is None or is_standard_output(path):
+        return None
+    file = Path(os.path.realpath(path))
+    return None if is_device(file) else file
+
+
 def target_format(output: str | None, to_format: str | None) -> Format:
     if to_format is None and is_standard_output(output):
         raise UsageError(UNKNOWN_FORMAT, "name the format to write with --to, or a file with -o")
@@ -119,7 +129,8 @@ def deliver(
     `inputs` are paths that must not be overwritten. `options` are the writer's.
     """
     row, inputs = target_format(output, to_format), list(inputs)
-    writer = Writer(row, format_options.for_writing(row, options), strict, verify)
+    options = format_options.for_writing(row, options)
+    writer = Writer(row, options, strict, verify, report_file(report_path))
     writer.check()
     with Target(destination(output)) as target:
         protect(inputs, [*target.paths, *filter(None, [report_path])])

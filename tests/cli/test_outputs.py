@@ -67,6 +67,43 @@ def test_nor_an_archive_in_a_folder(command):
     refused(f"{command} -o out/ --report link.json", "overwrites-input")
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "convert a.kaf -o x.hdr --report x.txt",
+        "convert a.kaf -o x.hdr --report w/../x-terms.xml",
+        "convert b.kaf -o w/doc.hdr --report w/doc.txt",
+        "kaf2naf a.kaf b.kaf -o w --report w/b.naf",
+        "kaf2naf a.kaf b.kaf -o w --report w/.nafconv-state.jsonl",
+        "merge a.kaf a.kaf -o x.naf --report x.naf",
+        "merge a.kaf a.kaf -o x.hdr --report x.txt",
+        "annotate a.kaf --engine spacy --lang en -o x.hdr --report x.txt",
+    ],
+)
+def test_the_report_replaces_no_output(command):
+    refused(command, "report-clash")
+
+
+def test_nor_one_that_a_link_leads_to():
+    Path("w/b.naf").symlink_to("../r.json")
+    assert "[report-clash]" in run("kaf2naf a.kaf b.kaf -o w --report r.json").stderr
+
+
+def test_in_a_batch_only_the_input_with_that_companion_fails():
+    result = run("kaf2graf a.kaf b.kaf -o out --report out/b.txt")
+    assert (result.exit_code, "[report-clash]" in result.stderr) == (1, True)
+    assert [path.name for path in Path("out").glob("*.hdr")] == ["a.hdr"]
+
+
+def test_nor_one_that_a_resumed_run_keeps():
+    run("kaf2graf a.kaf b.kaf -o out")
+    refused("kaf2graf a.kaf b.kaf -o out --resume --report out/b.txt", "report-clash")
+
+
+def test_result_and_report_may_share_a_device():
+    assert run("merge a.kaf a.kaf --to naf -o /dev/null --report /dev/null").exit_code == 0
+
+
 @pytest.mark.parametrize("file", ["out/b.txt", "out/b-terms.xml"])
 @pytest.mark.parametrize(
     ("command", "status"),
