@@ -23,8 +23,8 @@ DEFAULT_NAMESPACE = Code(
 _LAST_EXACT_LINE = 65_534
 """libxml2 keeps an element's line in 16 bits."""
 _TAGS_SEARCHED = 16
-_RELEASES = 10
-_LEAST_RELEASED = 100
+_LINES_A_RELEASE = 100_000
+"""Memory that was handed back is slow to get again, so that is done only for a good deal."""
 
 
 def parse_xml(source: Source, report: Report) -> etree._Element:
@@ -62,13 +62,14 @@ def consumed(parent: etree._Element) -> Iterator[etree._Element]:
 
 
 def _emptying(parent: etree._Element) -> Iterator[etree._Element]:
-    release = _memory_releaser()
-    step = max(len(parent) // _RELEASES, _LEAST_RELEASED)
-    for number, child in enumerate(parent, 1):
+    released = (_stored_line(parent) or 0) // _LINES_A_RELEASE
+    for child in parent:
         yield child
+        stretch = (_stored_line(child) or 0) // _LINES_A_RELEASE
         child.clear(keep_tail=True)
-        if number % step == 0:
-            release()
+        if stretch > released:
+            released = stretch
+            _memory_releaser()()
 
 
 @cache
