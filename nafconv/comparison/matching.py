@@ -1,6 +1,6 @@
 """Pairing the annotations of two documents, and listing what differs."""
 
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
 from itertools import zip_longest
@@ -135,13 +135,13 @@ class Comparison:
         self, old: list[Annotation], new: list[Annotation], key: Key
     ) -> tuple[list[Pair], list[Annotation], list[Annotation]]:
         """The pairs with equal keys, and what is left of either side."""
-        waiting: dict[Hashable, deque[Annotation]] = defaultdict(deque)
-        for annotation in new if old else ():
+        waiting: dict[Hashable, list[Annotation]] = defaultdict(list)
+        for annotation in reversed(new) if old else ():
             waiting[key(self.b, annotation)].append(annotation)
         pairs, unpaired = [], []
         for annotation in old:
             if waiting and (candidates := waiting.get(key(self.a, annotation))):
-                pairs.append((annotation, candidates.popleft()))
+                pairs.append((annotation, candidates.pop()))
             else:
                 unpaired.append(annotation)
         taken = {second for _, second in pairs}

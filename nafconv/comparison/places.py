@@ -2,18 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable
-from difflib import SequenceMatcher
 from itertools import accumulate
 from unicodedata import normalize
 
 from ..inventory import KINDS, is_hint
 from ..model import Annotation, Document, Link, Span, flatten, grouped_by_kind
+from .alignment import aligned
 
 Place = tuple[int, ...]
 
 _NAMING_FEATURES = ("reference", "name", "layer", "feature", "resource", "#name")
-_MOST_ALIGNED = 2000
-"""Tokens between the first and the last edit, past which aligning them would take too long."""
 
 
 class Atoms(dict[Hashable, int]):
@@ -34,7 +32,9 @@ def token_keys(a: Document, b: Document) -> tuple[list[Hashable], list[Hashable]
     bare = [[normalize("NFC", "".join(form.split())) for form in side] for side in forms]
     if "".join(bare[0]) == "".join(bare[1]):
         return _by_letters(bare[0]), _by_letters(bare[1])
-    return list(range(len(forms[0]))), _by_alignment(*forms)
+    origins = {new: old for old, new in aligned(*forms)}
+    fresh = len(forms[0])
+    return [*range(fresh)], [origins.get(at, fresh + at) for at in range(len(forms[1]))]
 
 
 def _by_region(tokens: list[Annotation]) -> list[Hashable]:
@@ -53,28 +53,6 @@ def _with_ordinals(keys: list[Hashable]) -> list[Hashable]:
         seen[key] += 1
         numbered.append((key, seen[key]))
     return numbered
-
-
-def _by_alignment(old: list[str], new: list[str]) -> list[Hashable]:
-    """For each new token the position of the old one that it is or replaces, else a fresh key."""
-    keys: list[Hashable] = [("new", position) for position in range(len(new))]
-    shortest = min(len(old), len(new))
-    tail = next((n for n in range(shortest) if old[-1 - n] != new[-1 - n]), shortest)
-    head = next((n for n in range(shortest - tail) if old[n] != new[n]), shortest - tail)
-    keys[:head] = range(head)
-    keys[len(new) - tail :] = range(len(old) - tail, len(old))
-    old_at, new_at, old_end, new_end = head, head, len(old) - tail, len(new) - tail
-    while old_at < old_end and new_at < new_end:
-        old_part = old[old_at : min(old_at + _MOST_ALIGNED, old_end)]
-        new_part = new[new_at : min(new_at + _MOST_ALIGNED, new_end)]
-        steps = SequenceMatcher(None, old_part, new_part).get_opcodes()
-        if len(steps) > 1 and steps[-1][0] != "equal" and len(old_part) == _MOST_ALIGNED:
-            steps.pop()  # The window cut it short; the next window sees it whole.
-        for _, old_from, old_to, new_from, new_to in steps:
-            for step in range(min(old_to - old_from, new_to - new_from)):
-                keys[new_at + new_from + step] = old_at + old_from + step
-        old_at, new_at = old_at + steps[-1][2], new_at + steps[-1][4]
-    return keys
 
 
 class Places:
