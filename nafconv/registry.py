@@ -67,7 +67,7 @@ _imported = cache(importlib.import_module)
 
 def _root(names: str) -> str:
     """Matches an XML file whose first element has one of these names."""
-    log_and_declaration = r"(?:(?:(?!</|/>).)*?<\?xml\s[^<>]*+>)?+"
+    log_and_declaration = r"(?:(?:[^</]++|<(?!/)|/(?!>))*?<\?xml\s[^<>]*+>)?+"
     doctype = r"<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>"
     log_line = r"(?!<[A-Za-z_?!])[^\r\n]++"
     prolog = rf"(?:\s++|<\?.*?\?>|<!--.*?-->|{doctype}|{log_line})*+"
