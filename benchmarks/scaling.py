@@ -13,19 +13,18 @@ from .setting import Setting
 from .tables import Table, Target, megabytes, seconds
 from .timing import Work, median_times, peak_allocation
 
+_FACTOR = 10
 _TARGET = Target("at most", 12)
 
 
 def measure(setting: Setting) -> Table:
-    tokens = setting.sizes.scaling_tokens
-    small, large = (
-        operations(generate(size), setting.folder / str(size)) for size in (tokens, 10 * tokens)
-    )
+    few, many = sizes = setting.sizes.scaling_tokens, _FACTOR * setting.sizes.scaling_tokens
+    small, large = (operations(generate(size), setting.folder / str(size)) for size in sizes)
     rows = [
         [name, *_compare(on_small, on_large, setting.sizes.repeats)]
         for (name, on_small), (_, on_large) in zip(small, large, strict=True)
     ]
-    caption = f"From {tokens:,} to {10 * tokens:,} generated tokens, with every layer."
+    caption = f"From {few:,} to {many:,} generated tokens, with every layer."
     header = ["operation", "processor time", "ratio", "memory", "ratio", str(_TARGET)]
     return Table("Ten times the document", caption, header, rows)
 
@@ -47,7 +46,8 @@ def _compare(on_small: Work, on_large: Work, repeats: int) -> list[str]:
     on_small()
     gc.collect()
     gc.freeze()  # What that call imported would else be walked by each full collection.
-    times = median_times([on_small, on_large], repeats)
+    # A short call would slip between the machine's disturbances, which a long one cannot.
+    times = median_times([on_small, on_large], repeats, calls=[_FACTOR, 1])
     peaks = peak_allocation(on_small), peak_allocation(on_large)
     slower, larger = times[1] / times[0], peaks[1] / peaks[0]
     return [

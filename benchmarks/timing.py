@@ -8,7 +8,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import NamedTuple
 
 Work = Callable[[], object]
@@ -51,9 +51,10 @@ def median_costs(commands: Sequence[Command], repeats: int) -> list[Cost]:
     return [Cost(*map(median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
 
 
-def median_times(works: Sequence[Work], repeats: int) -> list[float]:
-    """The processor seconds of each call."""
-    rounds = [[_time(work) for work in works] for _ in range(repeats)]
+def median_times(works: Sequence[Work], repeats: int, calls: Sequence[int] = ()) -> list[float]:
+    """The processor seconds of each work. A round takes the mean of so many `calls`, or one."""
+    turns = list(zip(works, calls or [1] * len(works), strict=True))
+    rounds = [[mean(_time(work) for _ in range(n)) for work, n in turns] for _ in range(repeats)]
     return [median(times) for times in zip(*rounds, strict=True)]
 
 
