@@ -30,6 +30,7 @@ REPORT_CLASH = Code(
     "the report would replace an output of the same run",
     "Give --report another name.",
 )
+SAME_PLACE = "the result and the report cannot go to the same place"
 
 
 def files_of(source: Source, row: Format) -> list[Path]:
@@ -42,11 +43,11 @@ def files_of(source: Source, row: Format) -> list[Path]:
 
 def protect(inputs: Iterable[str | Path], outputs: Iterable[str | Path]) -> None:
     """Refuse outputs that are inputs, under whatever name. Inputs are listed only if need be."""
-    existing = list(filter(os.path.isfile, outputs))
+    existing = [Path(output) for output in filter(os.path.isfile, outputs)]
     for path in inputs if existing else ():
         for output in existing:
-            if os.path.exists(path) and Path(output).samefile(path):  # noqa: PTH110
-                raise overwriting(str(Path(output)))
+            if os.path.exists(path) and output.samefile(path):  # noqa: PTH110
+                raise overwriting(str(output))
 
 
 def overwriting(name: str) -> UsageError:
@@ -64,7 +65,7 @@ def keep_apart(report: Path | None, outputs: Iterable[Path]) -> None:
 
 
 def report_clash(name: str) -> UsageError:
-    return UsageError(REPORT_CLASH, "the result and the report cannot go to the same place", name)
+    return UsageError(REPORT_CLASH, SAME_PLACE, name)
 
 
 def protect_unrelated(target: Target, row: Format) -> None:

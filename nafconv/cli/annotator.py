@@ -14,7 +14,6 @@ from ..batch.outcomes import Outcome, Results
 from ..errors import NafconvError, UsageError
 from ..failures import as_error
 from ..model import Document
-from ..options import BAD_OPTION
 from ..overwriting import protect
 from ..reading import NO_DOCUMENT, SEVERAL_DOCUMENTS, choose_reader, documents_in, peek
 from ..report import Code, Report
@@ -23,7 +22,7 @@ from ..writing import Writer, choose_writer
 from . import console
 from .console import counted, print_error, print_report, say
 from .convert import Request
-from .files import destination, is_standard_output, report_file
+from .files import check_report_place, destination, is_standard_output, report_file
 
 SAME_OUTPUT = Code(
     "texts-share-output",
@@ -85,11 +84,7 @@ class Annotator:
     def _check(self, items: list[Input]) -> None:
         """Refuse what cannot be done before a model is loaded."""
         request, output = self._request, self._request.output
-        places = [
-            os.path.realpath(path or STANDARD_INPUT) for path in (output, request.report_path)
-        ]
-        if request.report_path and places[0] == places[1]:
-            raise UsageError(BAD_OPTION, "the result and the report cannot go to the same place")
+        check_report_place(output or STANDARD_INPUT, request.report_path)
         protect(self._inputs.values(), filter(None, [output, request.report_path]))
         if len(items) > 1 and not (request.is_for_folder or self._writer.joins):
             cause = f"a {self._writer.format.name} file holds one document, but there are several"

@@ -18,7 +18,7 @@ from ..registry import Format
 from ..report import Report
 from . import flags
 from .console import DONE, print_report
-from .files import destination, is_standard_output, report_file, target_format
+from .files import check_report_place, destination, is_standard_output, report_file, target_format
 
 
 class Request(NamedTuple):
@@ -85,6 +85,7 @@ def _convert(request: Request) -> int:
 
 
 def _check(request: Request, into_folder: bool) -> None:
+    check_report_place(request.output, request.report_path)
     cause = None
     if not into_folder and (request.resume or request.scheduler):
         cause = "--resume and --scheduler need a folder to write to: -o FOLDER/"
@@ -95,9 +96,6 @@ def _check(request: Request, into_folder: bool) -> None:
             cause = "standard input goes into a folder only by itself, and without --scheduler"
     elif is_standard_output(request.output) and request.report_path == STANDARD_INPUT:
         cause = "the result and the report cannot both go to standard output"
-    if request.output and request.report_path:
-        is_same = os.path.realpath(request.output) == os.path.realpath(request.report_path)
-        cause = "the result and the report cannot go to the same place" if is_same else cause
     if cause is not None:
         raise UsageError(BAD_OPTION, cause)
 

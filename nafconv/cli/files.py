@@ -12,7 +12,7 @@ from ..batch.inputs import STANDARD_INPUT, Finder, Scratch, single_input
 from ..errors import NafconvError, StrictError, UsageError
 from ..failures import as_error
 from ..model import Document
-from ..overwriting import protect
+from ..overwriting import SAME_PLACE, protect
 from ..reading import choose_reader, documents_in, only
 from ..registry import UNKNOWN_FORMAT, Format
 from ..report import Report
@@ -104,6 +104,12 @@ def report_file(path: str | None) -> Path | None:
         return None
     file = Path(os.path.realpath(path))
     return None if is_device(file) else file
+
+
+def check_report_place(output: str | None, report_path: str | None) -> None:
+    """Refuse one name for both `-o` and `--report`, before anything is read."""
+    if output and report_path and os.path.realpath(output) == os.path.realpath(report_path):
+        raise UsageError(format_options.BAD_OPTION, SAME_PLACE)
 
 
 def target_format(output: str | None, to_format: str | None) -> Format:
